@@ -1,0 +1,1 @@
+"""Signal detectors: arrays in, events and indices out. Internal; use `scorer`."""

@@ -1,0 +1,35 @@
+"""Runs of consecutive true samples, as start and stop indices (stop excluded)."""
+
+import numpy as np
+
+from detectors.arrays import Indices, Mask
+
+
+def find_runs(mask: Mask) -> tuple[Indices, Indices]:
+    """Where each run of true values starts and stops."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def merge_runs(starts: Indices, stops: Indices, gap: float) -> tuple[Indices, Indices]:
+    """Join runs that overlap or lie less than `gap` apart. `starts` must be in order."""
+    if starts.size == 0:
+        return starts, stops
+    reach = np.maximum.accumulate(stops)
+    apart = starts[1:] - reach[:-1] >= gap
+    return starts[np.r_[True, apart]], reach[np.r_[apart, True]]
+
+
+def runs_to_mask(starts: Indices, stops: Indices, length: int) -> Mask:
+    """True inside the runs, which may overlap or reach past either end."""
+    steps = np.zeros(length + 1, dtype=np.int32)
+    np.add.at(steps, np.clip(starts, 0, length), 1)
+    np.add.at(steps, np.clip(stops, 0, length), -1)
+    return np.cumsum(steps[:-1], dtype=np.int32) > 0
+
+
+def keep_long_runs(mask: Mask, shortest: float) -> Mask:
+    """The mask without its runs of fewer than `shortest` samples."""
+    starts, stops = find_runs(mask)
+    long = stops - starts >= shortest
+    return runs_to_mask(starts[long], stops[long], mask.size)

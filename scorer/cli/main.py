@@ -1,0 +1,43 @@
+"""The `somnorules` command. Command modules import their work late, so `--help` is quick."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from scorer.errors import InputError
+from scorer.version import __version__
+
+EXIT_BAD_INPUT = 2
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"somnorules {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Explainable sleep scoring. A research tool and a second opinion, not a medical device."""
+
+
+def main() -> None:
+    """Run the command line; input that cannot be used ends in one message and exit status 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A Windows pipe may lack µ or Cyrillic, and that must not abort a result.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app()
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(EXIT_BAD_INPUT)

@@ -1,0 +1,1 @@
+"""Cardiorespiratory synchronism."""

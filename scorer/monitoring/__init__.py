@@ -1,0 +1,1 @@
+"""Bedside monitors: anesthesia depth and brain state."""

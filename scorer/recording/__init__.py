@@ -1,0 +1,1 @@
+"""Recordings: readers, units, montage and signal quality."""

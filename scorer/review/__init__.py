@@ -1,0 +1,1 @@
+"""The review station, a local web application."""

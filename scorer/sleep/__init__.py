@@ -1,0 +1,1 @@
+"""Sleep scoring: facts per epoch, staging, hypnogram files, metrics and the simulator."""

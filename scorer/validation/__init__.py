@@ -1,0 +1,1 @@
+"""Agreement with a reference: kappa, ROC and event matching."""
