@@ -1,15 +1,14 @@
 """ROC, precision-recall and Bland-Altman figures, for sleep, anesthesia and CRS alike."""
 
 from collections.abc import Mapping, Sequence
-from html import escape
 
 import numpy as np
 import plotly.graph_objects as go
 
+from scorer.report.page import LINE_COLOURS
 from scorer.validation.bland_altman import BlandAltman
 from scorer.validation.roc import Floats, PrecisionRecallCurve, RocCurve
 
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 _GUIDE = "#777777"
 _CURVE_STEP = 0.002
 """Points of a curve that lie closer than this are drawn as one, which keeps pages small."""
@@ -38,7 +37,7 @@ def roc_figure(
                 y=[sensitivity],
                 mode="markers",
                 marker={"color": colour, "size": 9, "line": {"color": "white", "width": 1}},
-                name=escape(name),
+                name=name,
                 showlegend=False,
             )
     return figure
@@ -63,15 +62,15 @@ def bland_altman_figure(
     agreement: BlandAltman, quantity: str, *, names: Sequence[str] | None = None
 ) -> go.Figure:
     """Differences over means, with the bias and its limits. `names` label the pairs as given."""
-    figure = _frame(f"Mean of both, {escape(quantity)}", "Ours − reference", height=300)
+    figure = _frame(f"Mean of both, {quantity}", "Ours − reference", height=300)
     shown = slice(None, None, agreement.rows.size // _MOST_POINTS + 1)
     crowded = agreement.rows.size > 300
     figure.add_scatter(
         x=agreement.means[shown],
         y=agreement.differences[shown],
-        text=None if names is None else [escape(names[row]) for row in agreement.rows[shown]],
+        text=None if names is None else [names[row] for row in agreement.rows[shown]],
         mode="markers",
-        marker={"color": _COLOURS[0], "size": 3 if crowded else 7, "opacity": 0.6},
+        marker={"color": LINE_COLOURS[0], "size": 3 if crowded else 7, "opacity": 0.6},
         name="",
         showlegend=False,
     )
@@ -89,7 +88,7 @@ def bland_altman_figure(
 def _frame(x_title: str, y_title: str, height: int) -> go.Figure:
     return go.Figure(
         layout={
-            "template": "simple_white",
+            "template": "none",
             "height": height,
             "margin": {"l": 60, "r": 15, "t": 15, "b": 50},
             "xaxis": {"title": x_title},
@@ -108,7 +107,7 @@ def _unit_square(x_title: str, y_title: str) -> go.Figure:
 
 def _colours(curves: Mapping[str, object], chosen: Mapping[str, str] | None) -> list[str]:
     return [
-        (chosen or {}).get(name, _COLOURS[number % len(_COLOURS)])
+        (chosen or {}).get(name, LINE_COLOURS[number % len(LINE_COLOURS)])
         for number, name in enumerate(curves)
     ]
 
@@ -120,10 +119,10 @@ def _add_curve(
     moved = np.diff(travelled // _CURVE_STEP) > 0
     kept = np.r_[True, moved] | np.r_[moved, True]
     line = {"color": colour, "shape": shape, "width": 2}
-    figure.add_scatter(x=x[kept], y=y[kept], mode="lines", line=line, name=escape(label))
+    figure.add_scatter(x=x[kept], y=y[kept], mode="lines", line=line, name=label)
 
 
 def _add_undefined(figure: go.Figure, name: str) -> None:
     line = {"color": _GUIDE, "dash": "dot"}
-    label = f"{escape(name)}: undefined"
+    label = f"{name}: undefined"
     figure.add_scatter(x=[None], y=[None], mode="lines", line=line, name=label)
