@@ -1,0 +1,198 @@
+"""Choose the leads to score from a recording's channels."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+from scorer.errors import InputError
+from scorer.recording.channel_settings import profile_line
+from scorer.recording.labels import names_the_chin, plain_words
+from scorer.recording.lead import Lead as Lead
+from scorer.recording.lead import derive
+from scorer.recording.model import SCORED_ROLES, Channel, Recording, Role
+from scorer.recording.scale import doubt_scale
+from scorer.recording.sites import REGIONS, mastoids_for
+
+SLOWEST_EEG_HZ = 40  # spindles reach 16 Hz, and their filter needs room above that
+SLOWEST_EOG_HZ = 16
+_SLOWEST_HZ = {
+    **dict.fromkeys(("eeg", "reference", "ecg"), SLOWEST_EEG_HZ),
+    **dict.fromkeys(("eog_left", "eog_right", "eog"), SLOWEST_EOG_HZ),
+}
+
+
+@dataclass(frozen=True)
+class Montage:
+    """The leads of a recording. Any of them may be missing."""
+
+    eeg: tuple[Lead, ...]
+    eog_left: Lead | None
+    eog_right: Lead | None
+    eog_bipolar: Lead | None
+    """An EOG that is not one eye's: between the two, or of no stated side."""
+    chin: tuple[Lead, ...]
+    """Best first."""
+    ecg: Lead | None
+    warnings: tuple[str, ...] = ()
+
+    def describe(self) -> dict[str, Any]:
+        """The leads, ready for JSON."""
+        return {
+            "eeg": [lead.describe() for lead in self.eeg],
+            "eog_left": self.eog_left and self.eog_left.describe(),
+            "eog_right": self.eog_right and self.eog_right.describe(),
+            "eog_bipolar": self.eog_bipolar and self.eog_bipolar.describe(),
+            "chin": [lead.describe() for lead in self.chin],
+            "ecg": self.ecg and self.ecg.describe(),
+        }
+
+
+def find_montage(recording: Recording, *, strict: bool = True) -> Montage:
+    """The leads of a recording, against the opposite mastoid wherever its channels allow.
+
+    A channel at an impossible scale or too low a rate is left out with a warning. If that leaves
+    none of the EEG, the recording is refused, unless `strict` is false.
+    """
+    channels, left_out, warnings = _usable_channels(recording)
+    eeg = _eeg_leads(channels)
+    lost_eeg = [reason for channel, reason in left_out if channel.role == "eeg"]
+    if strict and lost_eeg and not eeg:
+        others = ", ".join([repr(c.label) for c, _ in left_out if c.role == "eeg"][1:])
+        more = f" The other EEG channels need mending too: {others}." if others else ""
+        raise InputError(f"{recording.name} has no usable EEG. {lost_eeg[0]}{more}")
+    chin = _chin_leads(channels, single_electrodes=any(_from_electrodes(lead) for lead in eeg))
+    return Montage(
+        eeg=eeg,
+        eog_left=_eye_lead(channels, "eog_left", "E1"),
+        eog_right=_eye_lead(channels, "eog_right", "E2"),
+        eog_bipolar=_first(sorted(_having(channels, "eog"), key=_is_vertical)),
+        chin=chin,
+        ecg=_first(_having(channels, "ecg")),
+        warnings=(
+            *(f"{reason} It is left out." for _, reason in left_out),
+            *warnings,
+            *_assumptions(eeg, chin),
+        ),
+    )
+
+
+def no_eeg_error(recording: Recording) -> InputError:
+    """The refusal for work that needs EEG, on a recording in which none was recognised."""
+    labels = [channel.label for channel in recording.channels]
+    return InputError(
+        f"{recording.name} has no channel that is recognisably EEG; its labels are "
+        f"{', '.join(map(repr, labels))}. If one is EEG, say so in the profile, as in "
+        f"{profile_line(labels[0], 'role: eeg')}."
+    )
+
+
+def _usable_channels(
+    recording: Recording,
+) -> tuple[list[Channel], list[tuple[Channel, str]], list[str]]:
+    """The channels fit for use, those that are not with the reason, and lesser doubts."""
+    usable, left_out, warnings = [], [], []
+    for channel in recording.with_role(*SCORED_ROLES, "ecg"):
+        slowest_hz = _SLOWEST_HZ.get(channel.role, 0)
+        if channel.rate_hz < slowest_hz:
+            reason = f"{channel.label!r} is sampled at {channel.rate_hz:g} Hz"
+            left_out.append((channel, f"{reason}; export it at {slowest_hz} Hz or more."))
+            continue
+        doubt = doubt_scale(channel) if channel.role in SCORED_ROLES else None
+        if doubt and doubt.impossible:
+            left_out.append((channel, doubt.message))
+            continue
+        usable.append(channel)
+        if doubt:
+            warnings.append(doubt.message)
+    return usable, left_out, warnings
+
+
+def _having(channels: list[Channel], role: Role) -> list[Channel]:
+    """The channels of a role. Those that the profile names for it displace the rest."""
+    found = [channel for channel in channels if channel.role == role]
+    return [channel for channel in found if "role" in channel.stated] or found
+
+
+def _first(channels: list[Channel]) -> Lead | None:
+    return Lead.as_recorded(channels[0]) if channels else None
+
+
+def _is_vertical(channel: Channel) -> bool:
+    return "v" in plain_words(channel.label)
+
+
+def _to_mastoid(channels: list[Channel], site: str) -> Lead | None:
+    leads = [lead for mastoid in mastoids_for(site) if (lead := derive(channels, site, mastoid))]
+    if site.endswith("z") or site not in REGIONS:
+        # Either mastoid is standard for the midline and the eyes, so one as recorded is best.
+        leads.sort(key=lambda lead: len(lead.channels))
+    return leads[0] if leads else None
+
+
+def _eeg_leads(channels: list[Channel]) -> tuple[Lead, ...]:
+    """A lead for each site. Channels of no known site serve where no site is known at all."""
+    scalp = [channel for channel in channels if channel.role in ("eeg", "reference")]
+    eeg = [channel for channel in scalp if channel.role == "eeg"]
+    sites = dict.fromkeys(s for c in eeg for s in (c.site, c.reference) if s and s in REGIONS)
+    leads = {site: lead for site in sites if (lead := _to_mastoid(scalp, site))}
+    for channel in sorted(eeg, key=lambda channel: channel.reference in REGIONS):
+        if channel.site:
+            leads.setdefault(channel.site, Lead.as_recorded(channel))
+    unsited = [c for c in eeg if not c.site and (not leads or "role" in c.stated)]
+    return (*leads.values(), *map(Lead.as_recorded, unsited))
+
+
+def _eye_lead(channels: list[Channel], role: Role, site: str) -> Lead | None:
+    eye = _having(channels, role)
+    scalp = [channel for channel in channels if channel.role in ("eeg", "reference")]
+    return _to_mastoid([*eye, *scalp], site) or _first(eye)
+
+
+def _from_electrodes(lead: Lead) -> bool:
+    return len(lead.channels) > 1 and lead.channels[0].reference in (None, "REF")
+
+
+def _chin_leads(channels: list[Channel], single_electrodes: bool) -> tuple[Lead, ...]:
+    """Derivations first. A bare `EMG` may be any muscle, so it yields to a named chin."""
+    chin = _having(channels, "chin")
+    chin = [c for c in chin if "role" in c.stated or names_the_chin(c.label)] or chin
+    chin.sort(key=lambda channel: (channel.envelope, not _is_pair(channel)))
+    leads = [Lead.as_recorded(channel) for channel in chin]
+    if chin and _is_pair(chin[0]):
+        return tuple(lead for lead in leads if _is_pair(lead.channels[0]) or not single_electrodes)
+    # Where the EEG is stored electrode by electrode so is the chin, and only a difference of two
+    # is free of the EEG and ECG at the common reference.
+    pairs = [
+        Lead(f"{one.label}-{other.label}", None, None, (one, other), (1, -1))
+        for one, other in combinations(chin[:3], 2)
+        if single_electrodes and one.rate_hz == other.rate_hz and not other.envelope
+    ]
+    return (*pairs, *leads)
+
+
+def _is_pair(channel: Channel) -> bool:
+    first, _, second = channel.label.replace(":", "-").rpartition("-")
+    return (
+        len(first) >= len(second) > 0
+        and second.casefold() not in _NO_ELECTRODE
+        and (len(second) > 1 or len(first) == 1)
+    )
+
+
+_NO_ELECTRODE = ("ref", "chin", "emg", "left", "right")
+
+
+def _assumptions(eeg: tuple[Lead, ...], chin: tuple[Lead, ...]) -> list[str]:
+    notes = []
+    if eeg and all(lead.bipolar for lead in eeg):
+        notes.append(
+            "No EEG lead can be referred to a mastoid. Slow waves look smaller between two scalp "
+            "sites, so deep sleep may be underscored."
+        )
+    if chin and not any("role" in c.stated or names_the_chin(c.label) for c in chin[0].channels):
+        label = chin[0].channels[0].label
+        notes.append(
+            f"{label!r} is taken for the chin EMG, though its label names no muscle. If it is "
+            f"another, put {profile_line(label, 'role: other')} in the profile."
+        )
+    return notes

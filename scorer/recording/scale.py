@@ -1,0 +1,118 @@
+"""Whether a channel's amplitude can be that of a human being, or its unit must be wrong.
+
+A wrong unit is off by a thousand or more, while patients differ by less than a hundred, so the
+two can be told apart. An amplitude that no body gives is not scored; one that a very ill brain
+can give is scored with a warning.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from scorer.recording.channel_settings import profile_line
+from scorer.recording.model import Channel
+from scorer.recording.units import microvolts_per
+
+_WINDOWS = 40
+_WINDOW_S = 4.0
+_UNITS = ("uV", "mV", "V", "nV")
+
+
+class _Bounds(NamedTuple):
+    """RMS amplitudes in µV within `band_hz`, which leaves out offset, drift and mains hum."""
+
+    band_hz: tuple[float, float]
+    possible: tuple[float, float]
+    usual: tuple[float, float]
+    typical: float
+
+
+# Electrocerebral inactivity, 2 µV peak to peak, is about 0.3 µV RMS; hypsarrhythmia, the largest
+# EEG, is some 200. A thousandth of the largest, and a thousand times the smallest living EEG,
+# both fall outside what is possible.
+_EEG = _Bounds((1.0, 30.0), possible=(0.2, 800.0), usual=(1.0, 200.0), typical=15.0)
+_MASTOID = _EEG._replace(possible=(0.05, 800.0), usual=(0.05, 200.0))
+_CHIN = _Bounds((10.0, 45.0), possible=(0.03, 300.0), usual=(0.03, 100.0), typical=2.0)
+_BOUNDS = {"reference": _MASTOID, "chin": _CHIN}
+
+
+@dataclass(frozen=True)
+class ScaleDoubt:
+    """An amplitude out of the ordinary."""
+
+    impossible: bool
+    """True if the channel must not be scored as it is."""
+    message: str
+    """Names the channel, its amplitude, and the line for the profile."""
+
+
+def doubt_scale(channel: Channel) -> ScaleDoubt | None:
+    """Judge an EEG, EOG or chin channel by short stretches from all over the recording.
+
+    A flat channel raises no doubt here: that is a matter of signal quality. A unit or gain stated
+    in the profile is believed, so it draws a warning at most.
+    """
+    bounds = _BOUNDS.get(channel.role, _EEG)
+    amplitudes = _amplitudes_uv(channel, bounds.band_hz)
+    if not amplitudes:
+        return None
+    # Three quarters of the stretches must agree: a lead that falls off for hours is not misscaled.
+    quiet, middle, loud = map(float, np.percentile(amplitudes, (25, 50, 75)))
+    if loud >= bounds.usual[0] and quiet <= bounds.usual[1]:
+        return None
+    size = "small" if loud < bounds.usual[0] else "large"
+    found = f"{channel.label!r} has an amplitude of {_rounded(middle)} µV RMS"
+    if channel.stated & {"unit", "gain"}:
+        return ScaleDoubt(False, f"{found} with the profile's unit and gain: unusually {size}.")
+    if loud >= bounds.possible[0] and quiet <= bounds.possible[1]:
+        return ScaleDoubt(
+            False,
+            f"{found}, which is unusually {size}. If that is the file's calibration and not the "
+            f"patient, put {profile_line(channel.label, 'gain: FACTOR')} in the profile.",
+        )
+    return ScaleDoubt(
+        True,
+        f"{found}, far too {size} to be real: the unit in the file ({channel.stored.unit!r}) is "
+        f"wrong, or the electrode is off. Put {_remedy(channel, middle, bounds)} in the profile, "
+        "or `gain: 1` there to take it as it is.",
+    )
+
+
+def _amplitudes_uv(channel: Channel, band_hz: tuple[float, float]) -> list[float]:
+    """The RMS amplitude of each stretch that is neither flat nor in a gap."""
+    latest_s = max(channel.stored.length / channel.rate_hz - _WINDOW_S, 0)
+    count = min(_WINDOWS, int(latest_s / _WINDOW_S) + 1)
+    amplitudes = []
+    for start_s in np.linspace(0, latest_s, count).tolist():
+        samples = channel.read(start_s, start_s + _WINDOW_S).astype(np.float64)
+        if samples.size < 3 or not np.isfinite(samples).all() or np.ptp(samples) == 0:
+            continue
+        if channel.envelope:
+            amplitudes.append(float(np.abs(samples).mean()))
+        else:
+            amplitudes.append(_band_rms(samples, channel.rate_hz, band_hz))
+    return amplitudes
+
+
+def _band_rms(samples: np.ndarray, rate_hz: float, band_hz: tuple[float, float]) -> float:
+    # Plain numpy, so that finding a montage does not wait for scipy to load.
+    taper = np.hanning(samples.size)
+    power = np.abs(np.fft.rfft((samples - samples.mean()) * taper)) ** 2
+    frequencies_hz = np.fft.rfftfreq(samples.size, 1 / rate_hz)
+    inside = (frequencies_hz >= band_hz[0]) & (frequencies_hz <= band_hz[1])
+    return math.sqrt(2 * power[inside].sum() / (samples.size * np.sum(taper**2)))
+
+
+def _remedy(channel: Channel, amplitude_uv: float, bounds: _Bounds) -> str:
+    """The unit that would make the amplitude ordinary, or else the gain."""
+    thousands = round(math.log(bounds.typical / max(amplitude_uv, 1e-30), 1000))
+    wanted = abs(channel.factor) * 1000.0**thousands
+    unit = next((u for u in _UNITS if math.isclose(microvolts_per(u) or 0, wanted)), None)
+    gain = np.format_float_positional(1000.0**thousands, precision=30, trim="-")
+    return profile_line(channel.label, f"unit: {unit}" if unit else f"gain: {gain}")
+
+
+def _rounded(value: float) -> str:
+    return np.format_float_positional(value, precision=2, fractional=False, trim="-")
