@@ -1,4 +1,4 @@
-"""The label, unit and definition of every sleep metric. Tools disagree on these, so ours are here."""
+"""The label, unit and definition of every sleep metric, since tools disagree on them."""
 
 from dataclasses import dataclass
 
