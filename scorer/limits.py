@@ -7,3 +7,7 @@ MAX_RECORD_BYTES = 256 * 2**20  # of one EDF data record
 MAX_RECORDS = 20_000_000
 MAX_GAPS = 100_000
 MAX_ANNOTATIONS = 1_000_000
+MAX_TEXT_BYTES = 32 * 2**20  # of a hypnogram, manifest, BIS series or profile
+MAX_TABLE_ROWS = 500_000
+MAX_XML_DEPTH = 32
+MAX_XML_ELEMENTS = 1_000_000
