@@ -119,7 +119,8 @@ def one_against_rest(
 
     `unanswered` is the column of the cases that were given no label.
     """
-    inside = np.isin(np.arange(len(confusion)), members)
+    inside = np.zeros(len(confusion), dtype=bool)
+    inside[list(members)] = True
     ours, others = confusion[inside].sum(axis=0), confusion[~inside].sum(axis=0)
     silent = np.arange(len(confusion)) == unanswered
     return BinaryCounts(

@@ -3,12 +3,15 @@
 A figure that the data cannot give, as when a class is absent, is None and never 0 or 1.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+
+_LEVELS = 1000
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,32 @@ def precision_recall_curve(
     if not (hits.size and hits[-1] and false_alarms[-1]):
         return None
     return PrecisionRecallCurve(hits / hits[-1], hits / (hits + false_alarms))
+
+
+def resampled_aucs(
+    groups: Sequence[tuple[NDArray[np.bool_], Floats, Floats]], times: Floats
+) -> Floats:
+    """The AUC for each row of `times`, which says how often each group is drawn; NaN if undefined.
+
+    A group is (truth, scores, weights). Scores are gathered into levels, so that thousands of
+    nights resample in a moment; that moves the AUC of all groups by less than 0.001.
+    """
+    truth, scores, weights = (np.concatenate(part) for part in zip(*groups, strict=True))
+    curve = roc_curve(truth, scores, weights)
+    if curve is None:
+        return np.full(len(times), np.nan)
+    along = (curve.false_positive_rate + curve.sensitivity)[:-1] / 2
+    level_of_score = (along * _LEVELS).astype(np.intp).clip(max=_LEVELS - 1)
+    rank = np.searchsorted(np.unique(-scores[weights > 0]), -scores).clip(max=along.size - 1)
+    group = np.repeat(np.arange(len(groups)), [len(each[0]) for each in groups])
+    cells = group * _LEVELS + level_of_score[rank]
+    members, others = (
+        times @ np.bincount(cells, weights * side, len(groups) * _LEVELS).reshape(-1, _LEVELS)
+        for side in (truth, ~truth)
+    )
+    in_order = (others * (members.cumsum(axis=1) - members / 2)).sum(axis=1)
+    pairs = members.sum(axis=1) * others.sum(axis=1)
+    return np.asarray(in_order / np.where(pairs > 0, pairs, np.nan))
 
 
 def _counts_above_each_score(

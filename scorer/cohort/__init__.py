@@ -1,0 +1,1 @@
+"""Many nights at once: which they are, where they are scored, and the table of them."""

@@ -1,0 +1,177 @@
+"""How well stages agree with the reference, for one night or pooled over many."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from detectors.arrays import Indices, Mask
+from scorer.sleep.hypnogram import FIVE_STAGES, UNSCORED, Hypnogram, five_stage
+from scorer.validation.agreement import (
+    BinaryCounts,
+    accuracy,
+    confusion_matrix,
+    kappa,
+    one_against_rest,
+)
+from scorer.validation.alignment import Alignment
+from scorer.validation.bootstrap import draw_groups, percentile_interval
+from scorer.validation.roc import (
+    Floats,
+    PrecisionRecallCurve,
+    RocCurve,
+    precision_recall_curve,
+    resampled_aucs,
+    roc_curve,
+)
+
+LABELS = (*FIVE_STAGES, UNSCORED)
+"""The rows and columns of a confusion matrix."""
+CLASSES = (*FIVE_STAGES, "S3", "S4")
+"""N3 is slow-wave sleep. S3 and S4 count only in nights where both sides tell them apart."""
+HARD_FIGURES = ("hard_auc", "sensitivity", "specificity", "precision", "f1")
+
+_FINE = ("W", "N1", "N2", "N3", "S3", "S4", "R", UNSCORED)
+_NO_STAGE = _FINE.index(UNSCORED)
+_MEMBERS = {name: [_FINE.index(name)] for name in CLASSES} | {"N3": [3, 4, 5]}
+_TO_LABELS = np.array([[five_stage(fine) == label for label in LABELS] for fine in _FINE], float)
+
+
+@dataclass(frozen=True)
+class StagePairs:
+    """One night: for each piece of compared time, both stages and our graded scores."""
+
+    seconds: Floats
+    reference_epoch: NDArray[np.int32]
+    reference: NDArray[np.int8]
+    scored: NDArray[np.int8]
+    scores: Mapping[str, NDArray[np.float32]]
+    """By class; a class that this night cannot judge is left out."""
+
+    def is_class(self, name: str) -> Mask:
+        """Where the reference has this class."""
+        return np.isin(self.reference, _MEMBERS[name])
+
+    def select(self, rows: Indices, seconds: Floats) -> "StagePairs":
+        """Some of the pieces, with new weights."""
+        scores = {name: values[rows] for name, values in self.scores.items()}
+        sides = self.reference[rows], self.scored[rows]
+        return StagePairs(seconds, self.reference_epoch[rows], *sides, scores)
+
+
+def pair_stages(
+    reference: Hypnogram, scored: Hypnogram, scores: pd.DataFrame, alignment: Alignment
+) -> StagePairs:
+    """`scores` has a column for each stage of the scorer and a row for each of its epochs."""
+    by_class = scores.T.groupby(five_stage).sum().T
+    graded = {name: by_class[name] for name in FIVE_STAGES}
+    if "S4" in scores and {"N1", "N2", "N3"}.isdisjoint(reference.stages):
+        graded |= {name: scores[name] for name in ("S3", "S4")}
+    return StagePairs(
+        alignment.seconds,
+        alignment.reference_epoch.astype(np.int32),
+        _codes(reference)[alignment.reference_epoch],
+        _codes(scored)[alignment.scored_epoch],
+        {
+            name: np.append(values.to_numpy(float), 0).astype(np.float32)[alignment.scored_epoch]
+            for name, values in graded.items()
+        },
+    )
+
+
+def _codes(hypnogram: Hypnogram) -> NDArray[np.int8]:
+    """For each epoch, and last for time outside the hypnogram."""
+    fine = (stage if stage in _FINE else five_stage(stage) for stage in hypnogram.stages)
+    return np.array([*map(_FINE.index, fine), _NO_STAGE], dtype=np.int8)
+
+
+def curves(
+    nights: Sequence[StagePairs], name: str
+) -> tuple[RocCurve | None, PrecisionRecallCurve | None]:
+    """Both curves of a class. Unscored time is a mistake at every threshold of the ROC curve."""
+    ranked = [_ranked(night, name) for night in nights]
+    truth, scores, seconds = (np.concatenate(part) for part in zip(*ranked, strict=True))
+    never_called = np.where(np.isinf(scores), -np.inf, scores)
+    return roc_curve(truth, scores, seconds), precision_recall_curve(truth, never_called, seconds)
+
+
+def _ranked(night: StagePairs, name: str) -> tuple[Mask, Floats, Floats]:
+    if name not in night.scores:
+        return np.zeros(0, bool), np.zeros(0), np.zeros(0)
+    truth = night.is_class(name)
+    worst = np.where(truth, -np.inf, np.inf)
+    return truth, np.where(night.scored == _NO_STAGE, worst, night.scores[name]), night.seconds
+
+
+def stage_figures(nights: Sequence[StagePairs]) -> dict[str, Any]:
+    """Every figure of these nights pooled; those of one class against the rest are by class."""
+    confusions = _confusions(nights).sum(axis=0)
+    both = {name: curves(nights, name) for name in CLASSES}
+    confusion = _five_stages(confusions)
+    return {
+        **_hard_figures(confusions),
+        "auc": {name: roc and roc.auc for name, (roc, _) in both.items()},
+        "average_precision": {name: pr and pr.average_precision for name, (_, pr) in both.items()},
+        "reference_s": {
+            name: (counts := _counts(confusions, name)).true_positive + counts.false_negative
+            for name in CLASSES
+        },
+        "confusion_s": {
+            stage: dict(zip(LABELS, row.tolist(), strict=True))
+            for stage, row in zip(FIVE_STAGES, confusion, strict=False)
+        },
+    }
+
+
+def stage_intervals(
+    nights: Sequence[StagePairs], recordings: Sequence[str], seed: int
+) -> dict[str, Any]:
+    """Intervals laid out as the figures are. Nights of one recording are drawn together."""
+    names, unit = np.unique(recordings, return_inverse=True)
+    draws = [np.bincount(drawn, None, names.size) for drawn in draw_groups(names.size, seed=seed)]
+    times = np.reshape(draws, (-1, names.size))[:, unit].astype(float)
+    figures = [_hard_figures(each) for each in np.tensordot(times, _confusions(nights), 1)]
+    intervals: dict[str, Any] = {
+        figure: percentile_interval(each[figure] for each in figures)
+        for figure in ("kappa", "accuracy")
+    }
+    for figure in HARD_FIGURES:
+        intervals[figure] = {
+            name: percentile_interval(each[figure][name] for each in figures) for name in CLASSES
+        }
+    intervals["auc"] = {
+        name: percentile_interval(resampled_aucs([_ranked(n, name) for n in nights], times))
+        for name in CLASSES
+    }
+    return intervals
+
+
+def _confusions(nights: Sequence[StagePairs]) -> Floats:
+    """Two matrices a night: all its time, and that again only if it can judge S3 and S4."""
+    labels = range(len(_FINE))
+    each = [confusion_matrix(n.reference, n.scored, labels, n.seconds) for n in nights]
+    return np.array([[m, m * ("S4" in n.scores)] for m, n in zip(each, nights, strict=True)])
+
+
+def _five_stages(confusions: Floats) -> Floats:
+    return np.asarray(_TO_LABELS.T @ confusions[0] @ _TO_LABELS)
+
+
+def _counts(confusions: Floats, name: str) -> BinaryCounts:
+    return one_against_rest(confusions[int(name not in FIVE_STAGES)], _MEMBERS[name], _NO_STAGE)
+
+
+def _hard_figures(confusions: Floats) -> dict[str, Any]:
+    confusion = _five_stages(confusions)
+    counts = {name: _counts(confusions, name) for name in CLASSES}
+    return {
+        "kappa": kappa(confusion),
+        "accuracy": accuracy(confusion),
+        **{
+            figure: {name: getattr(each, figure) for name, each in counts.items()}
+            for figure in HARD_FIGURES
+        },
+    }
