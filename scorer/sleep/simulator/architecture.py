@@ -35,10 +35,10 @@ def _epochs(
 def _nights_and_days(rng: np.random.Generator) -> Iterator[Bout]:
     """Cycles of about 90 minutes; slow-wave sleep wanes through the night as REM sleep grows."""
     while True:
-        yield from [("W", 14), ("S1", 2), ("W", 1), ("S1", 4)]
+        yield from [("W", 11), ("S1", 1.5), ("W", 1), ("S1", 3)]
         for cycle in range(_CYCLES_A_NIGHT):
             pressure = 0.5**cycle
-            yield from _nrem(rng, light_min=56 - 30 * pressure, deep_min=44 * pressure)
+            yield from _nrem(rng, light_min=60 - 42 * pressure, deep_min=36 * pressure**0.8)
             yield from _rem(rng, 34 - 22 * pressure)
             yield from [("W", rng.uniform(1, 6)), ("S1", 3)]
         yield from [("W", 60)] * 16

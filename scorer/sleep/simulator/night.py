@@ -11,6 +11,7 @@ import pandas as pd
 
 from scorer.errors import InputError
 from scorer.output import write_csv
+from scorer.recording.edf_header import SIMULATOR_EQUIPMENT
 from scorer.sleep.hypnogram import RK_STAGES, UNSCORED, Hypnogram
 from scorer.sleep.simulator.architecture import EPOCH_S, draw_stages
 from scorer.sleep.simulator.body import add_body
@@ -20,7 +21,6 @@ from scorer.sleep.simulator.patient import SimulatedPatient
 from scorer.sleep.simulator.scene import Samples, Scene
 from scorer.sleep.simulator.transients import add_transients
 
-EQUIPMENT_CODE = "somnorules-simulator"
 _LABELS = (
     *(f"{'EOG' if 'OC' in lead else 'EEG'} {lead}" for lead in HEAD_LEADS),
     "EMG Chin",
@@ -71,7 +71,9 @@ class SimulatedNight:
         return edfio.Edf(
             signals,
             patient=edfio.Patient(code="SIMULATED"),
-            recording=edfio.Recording(startdate=self.start.date(), equipment_code=EQUIPMENT_CODE),
+            recording=edfio.Recording(
+                startdate=self.start.date(), equipment_code=SIMULATOR_EQUIPMENT
+            ),
             starttime=self.start.time(),
             annotations=[edfio.EdfAnnotation(0, None, "Simulated recording, not a person")],
         )
