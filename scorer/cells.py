@@ -34,7 +34,7 @@ def is_missing(text: str) -> bool:
 
 def parse_flag(text: str) -> bool:
     """Yes or no, in any case. Raises ValueError with the cause and the remedy."""
-    if fold(text) not in _YES | _NO or text.strip().startswith("-"):
+    if fold(text) not in _YES | _NO or not text.strip().isalnum():
         raise ValueError("is neither yes nor no. Write one of the two.")
     return fold(text) in _YES
 

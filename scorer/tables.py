@@ -21,6 +21,8 @@ T = TypeVar("T")
 _DELIMITERS = ("\t", ";", ",", "|")
 _HEADER_WITHIN_LINES = 500
 _HEADER_CHARACTERS = 20_000
+# `#12.edf` may be a file's name.
+_COMMENT = re.compile(r"#(\s|#|$)")
 
 
 @dataclass(frozen=True)
@@ -165,7 +167,7 @@ def _filled(table: Table, text: str, header_line: int) -> Table:
     records = split_rows(table.path, text, table.delimiter, header_line)
     header = next(records, (0, ()))[1]
     for line, cells in records:
-        if cells == header or _is_comment(cells, len(table.columns)):
+        if cells == header or _COMMENT.match(cells[0]):
             continue
         row = Row(table, line, cells)
         if len(cells) > len(table.columns):
@@ -175,13 +177,6 @@ def _filled(table: Table, text: str, header_line: int) -> Table:
             )
         table.rows.append(row)
     return table
-
-
-def _is_comment(cells: Sequence[str], width: int) -> bool:
-    """`#12.edf` may be a file's name, so a bare `#` starts a comment only on a short row."""
-    return bool(re.match(r"#(\s|#|$)", cells[0])) or (
-        cells[0][:1] == "#" and len(cells) == 1 < width
-    )
 
 
 def split_rows(

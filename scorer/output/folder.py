@@ -83,11 +83,17 @@ def _held(folder: Path) -> Iterator[None]:
             "Wait for it to end, or choose another --out."
         ) from error
     except OSError as error:
-        raise write_error(folder, error) from error
+        raise write_error(_culprit(folder, error), error) from error
     except InputError as error:
         if isinstance(error.__cause__, OSError) and str(folder / WORK) in str(error):
             raise write_error(folder, error.__cause__) from error  # the user knows no staging
         raise
+
+
+def _culprit(folder: Path, error: OSError) -> str | Path:
+    """The file that failed, if it is one that the user sees; else the folder."""
+    name = error.filename
+    return name if isinstance(name, str) and WORK not in name else folder
 
 
 def _remove_if_unused(folder: Path, is_new: bool) -> None:

@@ -36,16 +36,19 @@ def read_csv(path: str | Path, text_columns: Iterable[str] = ()) -> pd.DataFrame
     """Read what `write_csv` wrote. `text_columns` stay text even if they hold only digits."""
     import pandas as pd
 
+    # pandas 3.1 reads every digit unasked, and deprecates the option.
+    is_older = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    exact: dict[str, Any] = {"float_precision": "round_trip"} if is_older else {}
     try:
-        frame = pd.read_csv(
+        frame: pd.DataFrame = pd.read_csv(
             path,
             encoding="utf-8-sig",
             dtype=dict.fromkeys(text_columns, str),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
             low_memory=False,
             skip_blank_lines=False,
+            **exact,
         )
     except (OSError, ValueError) as error:
         cause = error.strerror if isinstance(error, OSError) else str(error).strip()
@@ -80,6 +83,8 @@ def write_json(obj: Any, path: str | Path) -> None:
 
 def json_ready(obj: Any) -> Any:
     """The same data in JSON's own types, from dataclasses, numpy values, dates and paths too."""
+    if type(obj).__name__ in ("NAType", "NaTType"):  # by name, so that pandas need not load
+        return None
     if dataclasses.is_dataclass(obj):
         obj = {field.name: getattr(obj, field.name) for field in dataclasses.fields(obj)}
     elif isinstance(obj, Enum):
