@@ -1,7 +1,7 @@
 """How a detector declares a threshold: once, with its unit, meaning, source and range."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 
@@ -40,9 +40,15 @@ class Criteria:
     def catalogue(cls) -> tuple[Criterion, ...]:
         """Describe every threshold of this detector."""
         defaults: Any = cls()
-        return tuple(Criterion(f.name, getattr(defaults, f.name), **f.metadata) for f in fields(cls))
+        return tuple(
+            Criterion(f.name, getattr(defaults, f.name), **f.metadata) for f in fields(cls)
+        )
 
-    @classmethod
-    def taking(cls, values: Mapping[str, float]) -> Self:
-        """The defaults, replaced by those of `values` that belong to this detector."""
-        return cls(**{f.name: values[f.name] for f in fields(cls) if f.name in values})
+    def taking(self, values: Mapping[str, float]) -> Self:
+        """These thresholds, replaced by those of `values` that belong to this detector."""
+        return replace(self, **{f.name: values[f.name] for f in fields(self) if f.name in values})
+
+    def at_voltage(self, gain: float) -> Self:
+        """These thresholds for an EEG `gain` times as high as a normal one."""
+        voltages = [f.name for f in fields(self) if f.metadata["unit"] == "µV"]
+        return replace(self, **{name: getattr(self, name) * gain for name in voltages})

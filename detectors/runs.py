@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from detectors.arrays import Indices, Mask
+from detectors.arrays import Indices, Mask, Signal
 
 
 def find_runs(mask: Mask) -> tuple[Indices, Indices]:
@@ -33,3 +33,25 @@ def keep_long_runs(mask: Mask, shortest: float) -> Mask:
     starts, stops = find_runs(mask)
     long = stops - starts >= shortest
     return runs_to_mask(starts[long], stops[long], mask.size)
+
+
+def run_sums(values: Signal | Mask, starts: Indices, stops: Indices) -> Signal:
+    """Sum of `values` within each run. Runs must not be empty."""
+    return _reduce(np.add, values.astype(np.result_type(values, np.float32)), starts, stops)
+
+
+def run_maxima(values: Signal, starts: Indices, stops: Indices) -> Signal:
+    """Largest of `values` within each run."""
+    return _reduce(np.maximum, values, starts, stops)
+
+
+def run_peaks(values: Signal, starts: Indices, stops: Indices) -> Indices:
+    """Where `values` is largest within each run."""
+    peaks = [a + values[a:b].argmax() for a, b in zip(starts.tolist(), stops.tolist(), strict=True)]
+    return np.array(peaks, dtype=np.intp)
+
+
+def _reduce(operation: np.ufunc, values: Signal, starts: Indices, stops: Indices) -> Signal:
+    edges = np.column_stack([starts, stops]).ravel()
+    # One more sample lets a run end where the signal does.
+    return np.asarray(operation.reduceat(np.append(values, values[-1:]), edges)[::2])

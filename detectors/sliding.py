@@ -1,9 +1,10 @@
 """Statistics over centred sliding windows and over consecutive windows."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from detectors.arrays import Signal
+from detectors.arrays import Mask, Signal
 
 
 def moving_mean(samples: Signal, width: int) -> Signal:
@@ -26,3 +27,27 @@ def consecutive(samples: Signal, width: int) -> Signal:
     """The signal as rows of `width` samples; an incomplete last row is left out."""
     rows = samples.size // width
     return samples[: rows * width].reshape(rows, width)
+
+
+def row_percentile(rows: Signal, percent: float, usable: Mask | None = None) -> Signal:
+    """A percentile of each row's usable, known values; NaN for a row that has none."""
+    ordered = np.sort(rows if usable is None else np.where(usable, rows, np.nan), axis=1)
+    last = np.maximum(np.count_nonzero(~np.isnan(ordered), axis=1) - 1, 0)
+    place = last * percent / 100
+    row = np.arange(len(rows))
+    below, above = (
+        ordered[row, np.floor(place).astype(int)],
+        ordered[row, np.ceil(place).astype(int)],
+    )
+    return np.asarray(below + (above - below) * (place % 1))
+
+
+def surroundings(samples: Signal, width: int, step: int) -> Signal:
+    """The `width` samples centred on every `step`-th sample, as rows; mirrored at the ends."""
+    padded = np.pad(samples, (width // 2, width - width // 2 - 1), mode="reflect")
+    return sliding_window_view(padded, width)[::step]
+
+
+def hold(values: Signal, step: int, length: int) -> Signal:
+    """Spread values that belong to every `step`-th sample over `length` samples."""
+    return np.repeat(np.append(values, values[-1:]), step)[step // 2 : step // 2 + length]

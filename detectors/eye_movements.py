@@ -1,0 +1,141 @@
+"""Rapid and slow eye movements and blinks, from a left and a right EOG lead."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import signal
+
+from detectors.arrays import Indices, Signal
+from detectors.criteria import Criteria, criterion
+from detectors.events import event_table
+from detectors.filterbank import FilterBank
+from detectors.half_waves import half_waves
+from detectors.runs import run_maxima, run_sums
+from detectors.sliding import hold, row_percentile, surroundings
+
+_METHOD = "Published method"
+_AASM = "AASM, eye movements"
+_OURS = "This project"
+
+_RAPID_BAND = (0.3, 5.0)
+_SLOW_BAND = (0.1, 1.0)
+_BLINK_BAND = (0.5, 10.0)
+_SEARCH_S = 2.0  # how far from a peak its start and end are sought
+_APART_S = 0.25  # the eyes rest at least this long between two saccades
+_BACKGROUND_S = 60
+_QRS_S = 0.06  # at half height; a blink is wider
+_BLINK_REBOUND = 0.4
+
+
+@dataclass(frozen=True)
+class EyeCriteria(Criteria):
+    """What makes an eye movement."""
+
+    rem_product_floor_uv2: float = criterion(
+        10, "µV²", "Smaller values of -LOC x ROC are set to zero", _METHOD, (0, 1000)
+    )
+    rem_uv: float = criterion(
+        25, "µV", "Least deflection, as the root of -LOC x ROC", _OURS, (3, 200), 3.2
+    )
+    rem_max_uv: float = criterion(500, "µV", "A larger deflection is artifact", _OURS, (201, 5000))
+    rem_prominence: float = criterion(
+        5, "ratio", "Least speed over the usual speed of the surrounding minute", _OURS, (0, 30), 0
+    )
+    rem_rise_s: float = criterion(
+        0.35, "s", "Longest rise of a rapid movement, taken at its top speed", _OURS, (0.1, 1)
+    )
+    slow_eye_uv: float = criterion(20, "µV", "Least slow deflection", _OURS, (3, 200))
+    slow_eye_min_s: float = criterion(1, "s", "Shortest slow deflection", _AASM, (0.5, 3))
+    slow_eye_correlation: float = criterion(
+        0.6, "ratio", "Least anticorrelation of the two leads in a slow movement", _OURS, (0, 1)
+    )
+    blink_uv: float = criterion(50, "µV", "Least height of a blink", _OURS, (10, 300))
+    blink_max_s: float = criterion(0.25, "s", "Greatest width at half height", _OURS, (0.1, 0.6))
+
+
+def detect_rapid_eye_movements(
+    left: FilterBank, right: FilterBank, criteria: EyeCriteria
+) -> pd.DataFrame:
+    """Peaks of -LOC x ROC that the eyes reach abruptly."""
+    loc, roc = left.band(*_RAPID_BAND), right.band(*_RAPID_BAND)
+    product = -loc * roc
+    deflection = np.sqrt(np.where(product < criteria.rem_product_floor_uv2, 0, product))
+    peaks, found = signal.find_peaks(
+        deflection,
+        height=(criteria.rem_uv, criteria.rem_max_uv),
+        prominence=0.8 * criteria.rem_uv,
+        distance=left.width(_APART_S),
+        wlen=2 * left.width(_SEARCH_S),
+    )
+    starts, stops = found["left_bases"], found["right_bases"]
+    speed = np.abs(np.gradient((loc - roc) / 2)) * left.rate_hz
+    rise_from = np.maximum(starts, peaks - left.width(criteria.rem_rise_s))
+    top_speed = run_maxima(speed, rise_from, peaks + 1)
+    abrupt = deflection[peaks] <= criteria.rem_rise_s * top_speed
+    abrupt &= top_speed >= criteria.rem_prominence * _usual(speed, left)[peaks]
+    return _measure_rapid(loc, roc, left.rate_hz, starts[abrupt], peaks[abrupt], stops[abrupt])
+
+
+def _usual(values: Signal, bank: FilterBank) -> Signal:
+    thinning, step = bank.width(0.1), 50
+    around = surroundings(values[::thinning], 10 * _BACKGROUND_S, step)
+    return hold(row_percentile(around, 50), thinning * step, values.size)
+
+
+def _measure_rapid(
+    loc: Signal, roc: Signal, rate_hz: float, starts: Indices, peaks: Indices, stops: Indices
+) -> pd.DataFrame:
+    measures = {"peak_s": peaks / rate_hz, "amplitude_uv": np.sqrt(-loc[peaks] * roc[peaks])}
+    for side, lead in (("loc", loc), ("roc", roc)):
+        rise_uv, fall_uv = np.abs(lead[peaks] - lead[starts]), np.abs(lead[peaks] - lead[stops])
+        measures[f"{side}_peak_uv"] = lead[peaks]
+        measures[f"{side}_rise_uv_per_s"] = rise_uv * rate_hz / (peaks - starts)
+        measures[f"{side}_fall_uv_per_s"] = fall_uv * rate_hz / (stops - peaks)
+    return event_table(starts, stops, rate_hz, **measures)
+
+
+def detect_slow_eye_movements(
+    left: FilterBank, right: FilterBank, criteria: EyeCriteria
+) -> pd.DataFrame:
+    """Smooth, conjugate excursions; each swing to one side and back is an event."""
+    loc, roc = left.band(*_SLOW_BAND), right.band(*_SLOW_BAND)
+    halves = half_waves((loc - roc) / 2, left.rate_hz)
+    starts, stops, height = halves.starts, halves.stops, np.abs(halves.peak_uv)
+    opposed = -run_sums(loc * roc, starts, stops)
+    scale = np.sqrt(run_sums(loc * loc, starts, stops) * run_sums(roc * roc, starts, stops))
+    gaze = (left.band(*_RAPID_BAND) - right.band(*_RAPID_BAND)) / 2
+    top_speed = run_maxima(np.abs(np.gradient(gaze)) * left.rate_hz, starts, stops)
+    slow = (halves.duration_s >= criteria.slow_eye_min_s) & (height >= criteria.slow_eye_uv)
+    slow &= opposed >= criteria.slow_eye_correlation * scale
+    slow &= height > criteria.rem_rise_s * top_speed / 2
+    return event_table(starts[slow], stops[slow], left.rate_hz, amplitude_uv=height[slow])
+
+
+def detect_blinks(left: FilterBank, right: FilterBank, criteria: EyeCriteria) -> pd.DataFrame:
+    """Brief one-sided deflections, in phase on both leads, that stand far out of the EOG.
+
+    Where one electrode is above the eyes and one below, a blink is out of phase instead, and is
+    found as a rapid eye movement.
+    """
+    loc, roc = left.band(*_BLINK_BAND), right.band(*_BLINK_BAND)
+    together = np.sqrt(np.maximum(loc * roc, 0))
+    peaks, found = signal.find_peaks(
+        together,
+        height=(criteria.blink_uv, criteria.rem_max_uv),
+        width=(left.width(_QRS_S), left.width(criteria.blink_max_s)),
+        wlen=left.width(_SEARCH_S),
+    )
+    starts, stops = found["left_bases"], found["right_bases"]
+    near = left.width(1.0)
+    # A K-complex or a slow wave swings as far the other way; a blink does not.
+    lows, highs = np.maximum(peaks - near, 0), np.minimum(peaks + near, loc.size)
+    rebound = np.where(loc[peaks] > 0, run_maxima(-loc, lows, highs), run_maxima(loc, lows, highs))
+    alone = rebound < _BLINK_REBOUND * np.abs(loc[peaks])
+    return event_table(
+        starts[alone],
+        stops[alone],
+        left.rate_hz,
+        peak_s=peaks[alone] / left.rate_hz,
+        amplitude_uv=together[peaks[alone]],
+    )

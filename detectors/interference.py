@@ -1,0 +1,39 @@
+"""Lines of electrical interference: mains hum, its aliases, and whatever else never stops."""
+
+import numpy as np
+from scipy import signal
+
+from detectors.arrays import Band, Signal
+from detectors.sliding import row_percentile
+from detectors.spectra import short_time_power
+
+MAINS_HZ = (50.0, 60.0)
+_HALF_WIDTH_HZ = 0.6
+_WINDOW_S = 4
+_LOWEST_LINE_HZ = 13.0  # below this, a steady peak is the brain's own rhythm
+_LINE_RATIO = 5.0  # over the spectrum 1 Hz to either side; a spindle peak is much broader
+
+
+def notch(frequency_hz: float) -> Band:
+    """The band to remove around a line."""
+    return frequency_hz - _HALF_WIDTH_HZ, frequency_hz + _HALF_WIDTH_HZ
+
+
+def mains_notches(rate_hz: float) -> list[Band]:
+    """Where hum and its second harmonic lie at this rate, folded if they were not filtered."""
+    lines = {harmonic * mains for mains in MAINS_HZ for harmonic in (1, 2)}
+    folded = {abs(line - rate_hz * round(line / rate_hz)) for line in lines}
+    return [notch(line) for line in sorted(folded) if line > _LOWEST_LINE_HZ]
+
+
+def steady_lines_hz(samples: Signal, rate_hz: float) -> list[float]:
+    """Frequencies of narrow peaks that are present for at least three quarters of the time."""
+    width = round(_WINDOW_S * rate_hz)
+    if samples.size < 4 * width:
+        return []
+    frequencies_hz, density = short_time_power(samples, rate_hz, width, width)
+    steady = row_percentile(density.T, 25)
+    beside = np.pad(steady, _WINDOW_S, mode="edge")
+    flanks = np.maximum(beside[: -2 * _WINDOW_S], beside[2 * _WINDOW_S :])
+    peaks, _ = signal.find_peaks(steady, height=_LINE_RATIO * flanks + 1e-6)
+    return [float(f) for f in frequencies_hz[peaks] if f > _LOWEST_LINE_HZ]

@@ -1,0 +1,70 @@
+"""Slow waves: as single events, and as the time they fill."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from detectors.arrays import Mask
+from detectors.criteria import Criteria, criterion
+from detectors.filterbank import FilterBank
+from detectors.half_waves import half_waves, measure_waves
+from detectors.runs import runs_to_mask
+
+_METHOD = "Published method"
+_RK = "R&K 1968, stages 3 and 4"
+_OURS = "This project"
+
+EVENT_BAND = (0.3, 3.5)  # the published band
+_TRANSITION_HZ = 0.3
+_LEAST_SHARE = 0.25  # of the amplitude criterion, for a half-wave beside a much larger one
+
+
+@dataclass(frozen=True)
+class SlowWaveCriteria(Criteria):
+    """What makes a slow wave, and what counts toward slow-wave time."""
+
+    slow_wave_trough_min_uv: float = criterion(40, "µV", "Shallowest trough", _METHOD, (5, 150))
+    slow_wave_trough_max_uv: float = criterion(300, "µV", "Deepest trough", _METHOD, (151, 1000))
+    slow_wave_crest_min_uv: float = criterion(10, "µV", "Lowest crest", _METHOD, (0, 100))
+    slow_wave_crest_max_uv: float = criterion(200, "µV", "Highest crest", _METHOD, (101, 1000))
+    slow_wave_negative_s: float = criterion(0.3, "s", "Shortest negative phase", _METHOD, (0.1, 1))
+    slow_wave_drift_s: float = criterion(
+        1.5, "s", "A phase longer than this is baseline drift", _OURS, (1.01, 4)
+    )
+    slow_wave_uv: float = criterion(
+        75, "µV", "Least peak-to-peak amplitude for slow-wave time", _RK, (10, 300)
+    )
+    slow_wave_high_hz: float = criterion(2, "Hz", "Fastest wave of slow-wave time", _RK, (1, 4))
+    slow_wave_low_hz: float = criterion(
+        0.5, "Hz", "Slowest wave of slow-wave time", "AASM, stage N3", (0.2, 0.9)
+    )
+
+
+def detect_slow_waves(bank: FilterBank, criteria: SlowWaveCriteria) -> pd.DataFrame:
+    """Slow waves of one lead in µV: a trough, then a crest."""
+    filtered = bank.band(*EVENT_BAND, _TRANSITION_HZ)
+    halves = half_waves(filtered, bank.rate_hz)
+    depth, crest = -halves.peak_uv[:-1], halves.peak_uv[1:]
+    negative_s, positive_s = halves.duration_s[:-1], halves.duration_s[1:]
+    wave = (depth >= criteria.slow_wave_trough_min_uv) & (depth <= criteria.slow_wave_trough_max_uv)
+    wave &= (crest >= criteria.slow_wave_crest_min_uv) & (crest <= criteria.slow_wave_crest_max_uv)
+    wave &= negative_s >= criteria.slow_wave_negative_s
+    wave &= np.maximum(negative_s, positive_s) <= criteria.slow_wave_drift_s
+    return measure_waves(filtered, bank.rate_hz, halves, np.flatnonzero(wave))
+
+
+def slow_wave_time(bank: FilterBank, criteria: SlowWaveCriteria) -> Mask:
+    """The samples that lie in slow waves as R&K count them, whatever the polarity.
+
+    A half-wave counts when the swing to the larger of its two neighbours reaches the criterion.
+    """
+    low_hz, high_hz = criteria.slow_wave_low_hz, criteria.slow_wave_high_hz
+    # The eye reads a wave's height on the trace, where the faster part of it is still present.
+    halves = half_waves(bank.band(low_hz, high_hz), bank.rate_hz, bank.band(low_hz, 2 * high_hz))
+    height = np.abs(halves.peak_uv)
+    padded = np.pad(height, 1)
+    swing = height + np.maximum(padded[:-2], padded[2:])
+    slow = (halves.duration_s >= 0.5 / high_hz) & (halves.duration_s <= criteria.slow_wave_drift_s)
+    high = (swing >= criteria.slow_wave_uv) & (height >= _LEAST_SHARE * criteria.slow_wave_uv)
+    return runs_to_mask(halves.starts[slow & high], halves.stops[slow & high], bank.samples.size)

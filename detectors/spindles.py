@@ -1,0 +1,133 @@
+"""Sleep spindles: a variant of the A7 detector (relative power, correlation and RMS)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from detectors.arrays import Band, Indices, Mask, Signal
+from detectors.criteria import Criteria, criterion
+from detectors.events import event_table
+from detectors.filterbank import FilterBank
+from detectors.runs import find_runs, merge_runs, run_maxima, run_peaks, run_sums
+from detectors.sliding import hold, moving_mean, moving_rms, surroundings
+from detectors.spectra import band_power, short_time_power
+
+_METHOD = "Published method"
+_DREAMS = "Fitted to the DREAMS spindle marks"
+
+_RMS_WINDOW_S = 0.3  # for the RMS and the correlation, as in A7
+_POWER_WINDOW_S = 1.0
+_POWER_STEP_S = 0.2
+_BASELINE_S = 300  # long enough to hold mostly background, short enough to follow the night
+_TRIMMED_SHARE = 0.1
+_TRANSITION_HZ = 0.5  # a sharp edge keeps alpha out
+
+
+@dataclass(frozen=True)
+class SpindleCriteria(Criteria):
+    """What makes a spindle."""
+
+    spindle_low_hz: float = criterion(11, "Hz", "Lower edge of the spindle band", _METHOD, (8, 13))
+    spindle_high_hz: float = criterion(16, "Hz", "Upper edge of the band", _METHOD, (13.5, 18))
+    slow_spindle_low_hz: float = criterion(
+        5, "Hz", "Lowest frequency of a slowed spindle", _METHOD, (3, 10)
+    )
+    spindle_broad_low_hz: float = criterion(
+        4, "Hz", "Lower edge of the band that a spindle is compared with", _DREAMS, (0.5, 6), 0.5
+    )
+    spindle_broad_high_hz: float = criterion(
+        30, "Hz", "Upper edge of the band that a spindle is compared with", _METHOD, (20, 40)
+    )
+    spindle_relative_power: float = criterion(
+        0.4, "ratio", "Least share of the power in the spindle band", _DREAMS, (0.05, 0.9), 0.25
+    )
+    spindle_correlation: float = criterion(
+        0.65, "ratio", "Least correlation of the narrow and the broad signal", _METHOD, (0.1, 0.95)
+    )
+    spindle_rms_sd: float = criterion(
+        1.5, "SD", "Least rise of the RMS above its mean over five minutes", _METHOD, (0, 6)
+    )
+    spindle_prominence: float = criterion(
+        2.7, "ratio", "Least peak RMS over the median of five minutes", _DREAMS, (0, 10), 0
+    )
+    spindle_merge_s: float = criterion(
+        0.2, "s", "Bursts closer than this are one spindle", _DREAMS, (0, 1), 0.5
+    )
+    spindle_min_s: float = criterion(0.3, "s", "Shortest spindle", _METHOD, (0.1, 1))
+    spindle_max_s: float = criterion(2.5, "s", "Longest spindle", _DREAMS, (1.1, 5), 2)
+
+
+def detect_spindles(
+    bank: FilterBank, criteria: SpindleCriteria, band: Band | None = None
+) -> pd.DataFrame:
+    """Spindles of one lead in µV, within `band` (the criteria's own by default)."""
+    band = band or (criteria.spindle_low_hz, criteria.spindle_high_hz)
+    narrow = bank.band(*band, _TRANSITION_HZ)
+    broad_band = (min(criteria.spindle_broad_low_hz, band[0]), criteria.spindle_broad_high_hz)
+    broad = bank.band(*broad_band)
+    rms = moving_rms(narrow, bank.width(_RMS_WINDOW_S))
+    limit, median = _baseline(rms, bank, criteria.spindle_rms_sd)
+    share = _relative_power(broad, bank, band, broad_band)
+    burst = (rms > limit) & (share > criteria.spindle_relative_power)
+    burst &= _correlated(narrow, rms, broad, bank, criteria.spindle_correlation)
+    starts, stops = merge_runs(*find_runs(burst), bank.width(criteria.spindle_merge_s))
+    duration_s = (stops - starts) / bank.rate_hz
+    prominence = run_maxima(rms, starts, stops) / np.maximum(median[starts], 1e-6)
+    keep = (duration_s >= criteria.spindle_min_s) & (duration_s <= criteria.spindle_max_s)
+    keep &= prominence >= criteria.spindle_prominence
+    return _measure(bank, band, share, starts[keep], stops[keep]).assign(
+        prominence=prominence[keep]
+    )
+
+
+def _baseline(rms: Signal, bank: FilterBank, deviations: float) -> tuple[Signal, Signal]:
+    """Mean plus trimmed deviations, and median, of the RMS around each sample."""
+    thinning, step = bank.width(_RMS_WINDOW_S), 30
+    around = np.sort(surroundings(rms[::thinning], round(_BASELINE_S / _RMS_WINDOW_S), step))
+    cut = round(around.shape[1] * _TRIMMED_SHARE)
+    # A burst of artifact must not lift the limit for minutes.
+    mean = np.minimum(around, 2 * around[:, -cut, None]).mean(axis=1)
+    limit = mean + deviations * around[:, cut:-cut].std(axis=1)
+    median = around[:, around.shape[1] // 2]
+    return hold(limit, thinning * step, rms.size), hold(median, thinning * step, rms.size)
+
+
+def _relative_power(broad: Signal, bank: FilterBank, band: Band, broad_band: Band) -> Signal:
+    width, step = bank.width(_POWER_WINDOW_S), bank.width(_POWER_STEP_S)
+    frequencies, density = short_time_power(np.pad(broad, width // 2), bank.rate_hz, width, step)
+    spread_hz = 0.5 / _POWER_WINDOW_S  # the window smears a frequency this far
+    inside = band_power(frequencies, density, (band[0], band[1] + spread_hz))
+    total = band_power(frequencies, density, broad_band)
+    return hold(inside / np.maximum(total, 1e-12), step, broad.size)
+
+
+def _correlated(narrow: Signal, rms: Signal, broad: Signal, bank: FilterBank, least: float) -> Mask:
+    """Where Pearson's r exceeds `least`. Both signals are band-passed, so their means are zero."""
+    width = bank.width(_RMS_WINDOW_S)
+    return moving_mean(narrow * broad, width) > least * rms * moving_rms(broad, width)
+
+
+def _measure(
+    bank: FilterBank, band: Band, share: Signal, starts: Indices, stops: Indices
+) -> pd.DataFrame:
+    analytic = bank.analytic(*band, _TRANSITION_HZ)
+    narrow, length = bank.band(*band, _TRANSITION_HZ), stops - starts
+    turn = np.append(analytic[1:] * analytic[:-1].conj(), 0)
+    frequency_hz = np.angle(run_sums(turn, starts, stops)) * bank.rate_hz / (2 * np.pi)
+    power = run_sums(narrow * narrow, starts, stops) / length
+    envelope = np.abs(analytic)
+    peaks = run_peaks(envelope, starts, stops)
+    return event_table(
+        starts,
+        stops,
+        bank.rate_hz,
+        peak_s=peaks / bank.rate_hz,
+        amplitude_uv=2 * envelope[peaks],
+        rms_uv=np.sqrt(power),
+        power_uv2=power,
+        relative_power=run_sums(share, starts, stops) / length,
+        frequency_hz=frequency_hz,
+        oscillations=np.round(frequency_hz * length / bank.rate_hz),
+        symmetry=(peaks - starts) / length,
+    )

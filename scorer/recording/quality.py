@@ -1,0 +1,131 @@
+"""Signal quality: the gaps and the flat, clipped and noisy seconds of each lead."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from detectors.arrays import Indices, Mask, Signal
+from detectors.criteria import Criteria, criterion
+from detectors.runs import find_runs, keep_long_runs
+from detectors.sliding import consecutive, moving_percentile
+from detectors.spectra import band_power, short_time_power
+from scorer.recording.lead import Lead
+
+PROBLEMS = ("gap", "flat", "clipped", "noisy")
+Problems = dict[str, Mask]
+"""For each kind of problem, the seconds that have it."""
+
+_OURS = "This project"
+_LOW_BAND, _HIGH_BAND = (1.0, 8.0), (13.0, 20.0)
+_LASTING_S = 60  # a clenched jaw can flatten the spectrum too, but seldom for so long
+_RAIL_SHARE = 0.002  # of the range: this near to a limit is on it
+
+
+@dataclass(frozen=True)
+class QualityCriteria(Criteria):
+    """When a second of a lead is spoiled."""
+
+    flat_uv: float = criterion(
+        0.5, "µV", "A lead that moves less than this in a second is flat", _OURS, (0, 20)
+    )
+    clipped_percent: float = criterion(
+        10, "%", "Share of a second at the limit of the range that spoils it", _OURS, (1, 100)
+    )
+    noisy_uv: float = criterion(
+        300, "µV", "An EEG or EOG of a higher RMS in a second is artifact", _OURS, (50, 5000)
+    )
+    noisy_ratio: float = criterion(
+        5, "ratio", "An EEG lead this many times the median of the others is noisy", _OURS, (2, 50)
+    )
+    open_lead_ratio: float = criterion(
+        1.4,
+        "ratio",
+        "A minute with less density at 1-8 Hz than this, against 13-20 Hz, is noise and not EEG",
+        _OURS,
+        (0, 5),
+    )
+
+
+def stored_problems(
+    lead: Lead, samples: Signal, seconds: int, criteria: QualityCriteria
+) -> Problems:
+    """Gaps, flat and clipped seconds, from the samples as they were stored."""
+    edges = _second_edges(samples.size, lead.rate_hz, seconds)
+    highest, lowest = np.maximum.reduceat(samples, edges), np.minimum.reduceat(samples, edges)
+    gap = np.isnan(highest)
+    clipped = _clipped(lead, samples, edges, criteria) & ~gap
+    if lead.envelope:  # a level may well stay put, but only a dead lead stays at nothing
+        flat = np.maximum(highest, -lowest) == 0
+    else:
+        step_uv = max(channel.resolution or 0 for channel in lead.channels)
+        flat = keep_long_runs(highest - lowest <= max(criteria.flat_uv, step_uv / 2), 2)
+    return {"gap": gap, "flat": flat & ~clipped, "clipped": clipped, "noisy": np.zeros_like(gap)}
+
+
+def _second_edges(size: int, rate_hz: float, seconds: int) -> Indices:
+    return np.minimum(np.arange(seconds) * rate_hz, size - 1).astype(np.intp)
+
+
+def _clipped(lead: Lead, samples: Signal, edges: Indices, criteria: QualityCriteria) -> Mask:
+    """Seconds spent on the limits of the file's range, or on a ceiling of the amplifier's own."""
+    if lead.envelope:
+        return np.zeros(edges.size, dtype=bool)
+    top, bottom = np.fmax.reduce(samples), np.fmin.reduce(samples)
+    railed = (samples == top) | (samples == bottom)
+    steps = (top - bottom) / max(lead.channels[0].resolution or 0, 1e-9)
+    railed &= steps > 1 / _RAIL_SHARE / 10  # with few levels, the extremes are often met by chance
+    if len(lead.channels) == 1 and (limits := lead.channels[0].range):
+        margin = min(_RAIL_SHARE * (limits[1] - limits[0]), 1.0)
+        railed |= (samples <= limits[0] + margin) | (samples >= limits[1] - margin)
+    counts = np.add.reduceat(railed, edges, dtype=np.int32)
+    return np.asarray(counts >= max(criteria.clipped_percent / 100 * lead.rate_hz, 3))
+
+
+def rms_each_second(filtered: Signal, rate_hz: int) -> Signal:
+    """RMS of each whole second."""
+    rows = consecutive(filtered, rate_hz)
+    return np.asarray(np.sqrt(np.einsum("ij,ij->i", rows, rows) / rate_hz))
+
+
+def open_lead(filtered: Signal, rate_hz: int, criteria: QualityCriteria) -> Mask:
+    """Seconds in which an EEG lead has the level spectrum of an electrode that fell off."""
+    frequencies_hz, density = short_time_power(filtered, rate_hz, rate_hz, rate_hz)
+    low, alpha, high = (
+        band_power(frequencies_hz, density, band) / (band[1] - band[0])
+        for band in (_LOW_BAND, (_LOW_BAND[1], _HIGH_BAND[0]), _HIGH_BAND)
+    )
+    # A low-voltage waking EEG may have its power in the alpha band alone.
+    slope = np.maximum(low, alpha / 2) / np.maximum(high, 1e-12)
+    level = moving_percentile(slope, _LASTING_S // 2 | 1, 50) < criteria.open_lead_ratio
+    return keep_long_runs(level, min(_LASTING_S, level.size))
+
+
+def louder_than_the_rest(rms_uv: Signal, criteria: QualityCriteria) -> Mask:
+    """For leads x seconds: where one dwarfs the others, for a while. It takes three to tell."""
+    loud = np.zeros(rms_uv.shape, dtype=bool)
+    if len(rms_uv) >= 3:
+        ordered = np.sort(np.nan_to_num(rms_uv, nan=np.inf), axis=0)
+        typical = ordered[len(rms_uv) // 2]
+        loud = np.stack(
+            [keep_long_runs(lead > criteria.noisy_ratio * typical, 3) for lead in rms_uv]
+        )
+    return loud
+
+
+def spoiled(problems: Problems) -> Mask:
+    """The seconds that have any problem."""
+    return np.asarray(np.logical_or.reduce(list(problems.values())))
+
+
+def quality_table(problems_by_lead: Mapping[str, Problems]) -> pd.DataFrame:
+    """One row for each spoiled stretch: `lead`, `problem`, `onset_s`, `duration_s`."""
+    rows = [
+        (lead, problem, float(start), float(stop - start))
+        for lead, problems in problems_by_lead.items()
+        for problem in PROBLEMS
+        for start, stop in zip(*find_runs(problems[problem]), strict=True)
+    ]
+    table = pd.DataFrame(rows, columns=["lead", "problem", "onset_s", "duration_s"])
+    return table.astype({"onset_s": float, "duration_s": float})

@@ -1,0 +1,130 @@
+"""The patient's waking EEG: stated or estimated, and what it does to the criteria."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from detectors.arrays import Band, Signal
+from detectors.filters import bandpass
+from detectors.rhythms import ALPHA
+from detectors.sliding import moving_rms
+from detectors.spectra import band_power, short_time_power
+from scorer.recording.lead import Lead
+from scorer.sleep.measurements import Background, MeasureSettings
+
+NORMAL_HZ = 9.6  # the mean alpha frequency of adults
+NORMAL_UV = 30.0  # peak to peak, the middle of the usual 10-50 µV
+SLOW_HZ = 7.0  # an estimate must be slower than this to move the sleep criteria
+SLOWEST_HZ = 3.5  # below this the waking rhythm is itself made of slow waves
+
+_WAKING_BAND = (0.78, 1.3)  # times the frequency; 7.5-12.5 Hz for a normal adult
+_SEARCH_BAND = (3.0, 13.0)
+_PEAK_RATIO = 2.0  # over the spectrum a third lower and higher in frequency
+_SURVEY_EPOCHS = 160
+_SURVEY_S = 20
+_LEAST_EPOCHS = 3
+_SINE_PER_RMS = 2 * np.sqrt(2)
+
+
+@dataclass(frozen=True)
+class Pace:
+    """How the detectors see this patient's EEG as a normal one."""
+
+    speed: float
+    """It is played this many times as fast, which moves every band and duration."""
+    voltage: float
+    """Every amplitude criterion is multiplied by this."""
+    waking_band: Band
+
+
+def pace_of(background: Background) -> Pace:
+    """What a background does to the criteria. Only a stated amplitude moves them.
+
+    An estimated one depends as much on the lead and the amplifier as on the patient.
+    """
+    frequency_hz = background.frequency_hz
+    moves = background.frequency_origin == "stated" or frequency_hz < SLOW_HZ
+    speed = max(NORMAL_HZ / max(frequency_hz, SLOWEST_HZ), 1.0) if moves else 1.0
+    voltage = 1.0
+    if background.amplitude_origin == "stated":
+        voltage = min(background.amplitude_uv / NORMAL_UV, 1.0)
+        if frequency_hz < SLOW_HZ:  # slow waves must outgrow a high, slow background
+            voltage = max(voltage, background.amplitude_uv / (2 * NORMAL_UV))
+    high_hz = min(_WAKING_BAND[1] * frequency_hz, max(ALPHA[1], frequency_hz + 1))
+    return Pace(speed, voltage, (_WAKING_BAND[0] * frequency_hz, high_hz))
+
+
+def measure_background(samples_uv: Signal, rate_hz: float) -> tuple[float, float] | None:
+    """Frequency (Hz) and peak-to-peak amplitude (µV) of the rhythm of one waking epoch.
+
+    None where no rhythm stands out of the spectrum.
+    """
+    spectrum = _steady_spectrum(samples_uv, rate_hz)
+    frequency_hz = _peak_hz(*spectrum) if spectrum else None
+    if frequency_hz is None:
+        return None
+    return round(frequency_hz, 1), round(_amplitude_uv(samples_uv, rate_hz, frequency_hz), 1)
+
+
+def find_background(leads: list[Lead], duration_s: float, settings: MeasureSettings) -> Background:
+    """The stated background, completed from the first of `leads` that shows a waking rhythm."""
+    stated_hz, stated_uv = settings.background_hz, settings.background_uv
+    estimate = None
+    if stated_hz is None or stated_uv is None:
+        estimate = next(filter(None, (_estimate(lead, duration_s) for lead in leads)), None)
+    frequency_hz, amplitude_uv = estimate or (NORMAL_HZ, NORMAL_UV)
+    return Background(
+        frequency_hz if stated_hz is None else stated_hz,
+        amplitude_uv if stated_uv is None else stated_uv,
+        "stated" if stated_hz is not None else "estimated" if estimate else "assumed",
+        "stated" if stated_uv is not None else "estimated" if estimate else "assumed",
+    )
+
+
+def _estimate(lead: Lead, duration_s: float) -> tuple[float, float] | None:
+    """The rhythm of the most activated epochs, which are the likeliest to be awake."""
+    count = min(_SURVEY_EPOCHS, int(duration_s // _SURVEY_S))
+    starts_s = np.linspace(0, duration_s - _SURVEY_S, count)
+    pieces = [lead.read(start_s, start_s + _SURVEY_S) for start_s in starts_s]
+    seen = [(piece, s) for piece in pieces if (s := _steady_spectrum(piece, lead.rate_hz))]
+    seen.sort(key=lambda item: -band_power(*item[1], (4, 20)) / band_power(*item[1], (0.5, 3)))
+    activated = seen[: max(len(seen) // 4, 2 * _LEAST_EPOCHS)]
+    rhythmic = [(peak, piece) for piece, spectrum in activated if (peak := _peak_hz(*spectrum))]
+    # Drowsiness and REM sleep have theta in everyone, so any alpha outweighs it.
+    alpha = [item for item in rhythmic if item[0] >= SLOW_HZ]
+    chosen = alpha if len(alpha) >= max(_LEAST_EPOCHS, len(rhythmic) / 4) else rhythmic
+    needed = _LEAST_EPOCHS if chosen is alpha else max(_LEAST_EPOCHS, len(activated) / 3)
+    if len(chosen) < needed:
+        return None
+    frequency_hz = float(np.median([peak for peak, _ in chosen]))
+    amplitudes = [_amplitude_uv(piece, lead.rate_hz, frequency_hz) for _, piece in chosen[:12]]
+    return round(frequency_hz, 1), round(float(np.median(amplitudes)), 1)
+
+
+def _steady_spectrum(samples: Signal, rate_hz: float) -> tuple[Signal, Signal] | None:
+    """The median spectrum, in which a lasting rhythm shows and a spindle does not."""
+    width = round(2 * rate_hz)
+    if samples.size < 2 * width or np.isnan(samples).any():
+        return None
+    frequencies_hz, density = short_time_power(samples, rate_hz, width, width // 2)
+    low = frequencies_hz <= 25
+    steady = ndimage.gaussian_filter1d(np.median(density[:, low], axis=0), 0.8)
+    return (frequencies_hz[low], steady) if steady.min() > 0 else None
+
+
+def _peak_hz(frequencies_hz: Signal, density: Signal) -> float | None:
+    lower, upper = (np.interp(frequencies_hz * k, frequencies_hz, density) for k in (0.67, 1.5))
+    standing = (density >= _PEAK_RATIO * upper) & (density >= lower * _PEAK_RATIO / 1.5)
+    standing &= (frequencies_hz >= _SEARCH_BAND[0]) & (frequencies_hz <= _SEARCH_BAND[1])
+    if not standing.any():
+        return None
+    peak = int(np.argmax(density * standing))
+    near = slice(peak - 2, peak + 3)
+    return float(np.average(frequencies_hz[near], weights=density[near] ** 2))
+
+
+def _amplitude_uv(samples: Signal, rate_hz: float, frequency_hz: float) -> float:
+    """Peak-to-peak amplitude where the rhythm is well formed, as a reader would measure it."""
+    rhythm = bandpass(samples, rate_hz, *(edge * frequency_hz for edge in _WAKING_BAND))
+    return float(_SINE_PER_RMS * np.percentile(moving_rms(rhythm, round(rate_hz / 2)), 75))

@@ -1,0 +1,72 @@
+"""One block of a night, from its leads to its events and its measures by epoch."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from detectors.arrays import Signal
+from detectors.events import on_clock
+from scorer.recording.lead import Lead
+from scorer.recording.quality import Problems
+from scorer.sleep.blocks import Block
+from scorer.sleep.chin_facts import read_chin
+from scorer.sleep.criteria import NightCriteria
+from scorer.sleep.eeg_facts import combine_eeg
+from scorer.sleep.eeg_lead import read_lead
+from scorer.sleep.eye_facts import read_eyes
+from scorer.sleep.leads import read_eeg, read_eog
+
+
+@dataclass(frozen=True)
+class ScoredLeads:
+    """The leads that a night is scored from."""
+
+    eeg: tuple[Lead, ...]
+    eyes: tuple[Lead, ...]
+    chin: tuple[Lead, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class BlockReading:
+    """What is kept of a block once its signal is let go."""
+
+    measures: pd.DataFrame
+    events: list[pd.DataFrame]
+    spectrogram: Signal
+    chin_tonic_uv: list[Signal]
+    problems: dict[str, Problems]
+    lines_hz: set[float]
+
+
+def read_block(block: Block, leads: ScoredLeads, criteria: NightCriteria) -> BlockReading:
+    """Read, clean and measure one block."""
+    span = (block.read_from_s, block.read_to_s)
+    eeg = read_eeg(leads.eeg, *span, criteria.pace.speed, criteria.quality)
+    eog = [read_eog(lead, *span, criteria.quality) for lead in leads.eyes]
+    chin = [read_chin(lead, block, criteria.quality) for lead in leads.chin]
+    chin_uv = next(
+        (lead.envelope_uv for lead in chin if not np.isnan(lead.tonic_uv).any()),
+        chin[0].envelope_uv if chin else np.full(block.steps, np.nan),
+    )
+    brain = combine_eeg([read_lead(x, block, criteria) for x in eeg], chin_uv, block, criteria)
+    eyes = read_eyes(eog, brain.moving, block, criteria.eyes)
+    problems = {lead.lead.name: lead.problems for lead in (*eeg, *eog)}
+    problems |= {lead.name: read.problems for lead, read in zip(leads.chin, chin, strict=True)}
+    return BlockReading(
+        pd.DataFrame({**brain.measures, **eyes.measures, "eog_known": eyes.known}),
+        [_in_night(kind, found, block) for kind, found in (brain.events | eyes.events).items()],
+        brain.spectrogram,
+        [lead.tonic_uv for lead in chin],
+        {
+            name: {problem: block.by_epoch(marks).ravel() for problem, marks in found.items()}
+            for name, found in problems.items()
+        },
+        {line for lead in eeg for line in lead.lines_hz},
+    )
+
+
+def _in_night(kind: str, events: pd.DataFrame, block: Block) -> pd.DataFrame:
+    own = block.own(events)
+    timed = on_clock(own.drop(columns="channel"), start_s=block.read_from_s)
+    return timed.assign(kind=kind, channel=own["channel"].to_numpy())

@@ -1,0 +1,111 @@
+"""The EEG leads of a block taken together: a good lead stands in for a bad one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from detectors.arousals import detect_arousals, detect_movements
+from detectors.arrays import Mask, Signal
+from detectors.events import merge_leads, touching
+from scorer.sleep.blocks import STEPS_PER_S, Block
+from scorer.sleep.criteria import NightCriteria
+from scorer.sleep.eeg_lead import LeadReading
+from scorer.sleep.leads import CENTRAL, FRONTAL, POSTERIOR
+
+_GOOD_SHARE = 0.8  # of an epoch; a lead with less gives way to a better one
+_MANY_LEADS = 4  # from here on, chance alone puts a faint event on some lead
+_STRONG = 1.3  # times the least prominence: such an event needs no second lead
+_ORIGINS = {
+    "spindle": ("central", "frontal", "parietal", "unknown"),  # behind them it is alpha
+    "k_complex": ("central", "frontal", "unknown"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class EegFindings:
+    """What the EEG of a block shows."""
+
+    measures: dict[str, Signal]
+    events: dict[str, pd.DataFrame]
+    spectrogram: Signal
+    moving: Mask
+
+
+def combine_eeg(
+    leads: Sequence[LeadReading], chin_uv: Signal, block: Block, criteria: NightCriteria
+) -> EegFindings:
+    """Measures from the best leads of each epoch, and each event once."""
+    usable = np.stack([lead.usable for lead in leads])
+    share = np.stack([block.percent(lead.usable) / 100 for lead in leads])
+    good = (share >= np.minimum(_GOOD_SHARE, share.max(axis=0))) & (share > 0)
+    moving = 2 * np.sum([lead.tracks["moving"] for lead in leads], axis=0) > len(leads)
+    measures = {
+        "usable_percent": 100 * share.max(axis=0),
+        "movement_percent": block.percent(moving),
+        **_measures(leads, good),
+    }
+    events = {
+        "spindle": _agreed(leads, "spindle", usable, criteria.spindles.spindle_prominence),
+        "k_complex": _agreed(leads, "k_complex", usable, criteria.k_complexes.k_complex_prominence),
+        "slow_wave": merge_leads({x.name: x.events["slow_wave"] for x in leads}, "amplitude_uv"),
+        "arousal": _arousals(leads, usable, chin_uv, criteria),
+        "movement": detect_movements(moving, STEPS_PER_S).assign(channel="EEG"),
+    }
+    spectrogram = _mean([lead.spectrogram for lead in leads], _choose(leads, good, CENTRAL))
+    return EegFindings(measures, events, spectrogram, moving)
+
+
+def _choose(leads: Sequence[LeadReading], good: Mask, regions: Sequence[str]) -> Mask:
+    """For leads x times: the good leads of the first of `regions` that has any."""
+    rank = np.where(good, np.array([[regions.index(lead.region)] for lead in leads]), np.inf)
+    return np.asarray(good & (rank == rank.min(axis=0)))
+
+
+def _mean(values: Sequence[Signal], chosen: Mask) -> Signal:
+    stacked = np.stack(values)
+    known = chosen.reshape(chosen.shape + (1,) * (stacked.ndim - 2)) & ~np.isnan(stacked)
+    total = np.where(known, stacked, 0).sum(axis=0)
+    return np.where(known.any(axis=0), total / np.maximum(known.sum(axis=0), 1), np.nan)
+
+
+def _measures(leads: Sequence[LeadReading], good: Mask) -> dict[str, Signal]:
+    def over(regions: Sequence[str], name: str) -> Signal:
+        return _mean([lead.measures[name] for lead in leads], _choose(leads, good, regions))
+
+    measures = {name: over(CENTRAL, name) for name in leads[0].measures}
+    for name in ("waking_index", "alpha_index"):
+        measures[name] = np.fmax(measures[name], over(POSTERIOR, name))
+    measures["frontal_slow_wave_percent"] = over(FRONTAL, "slow_wave_percent")
+    return measures
+
+
+def _agreed(leads: Sequence[LeadReading], kind: str, usable: Mask, least: float) -> pd.DataFrame:
+    """Events seen where they arise and, if there are many leads, on a second one or strongly."""
+    sources = [lead.region in _ORIGINS[kind] for lead in leads]
+    no_source = ~usable[sources].any(axis=0)
+    found = {}
+    for lead, source in zip(leads, sources, strict=True):
+        events = lead.events[kind]
+        own = source | touching(events, no_source, STEPS_PER_S)
+        # A lead elsewhere can bear an event out, but never names it.
+        found[lead.name] = events.assign(rank=events["amplitude_uv"].where(own, -1))
+    events = merge_leads(found, "rank")
+    few = touching(events, usable.sum(axis=0) < _MANY_LEADS, STEPS_PER_S)
+    sure = few | (events["leads"] > 1) | (events["prominence"] >= _STRONG * least)
+    return events[sure & (events["rank"] >= 0)].drop(columns="rank")
+
+
+def _arousals(
+    leads: Sequence[LeadReading], usable: Mask, chin_uv: Signal, criteria: NightCriteria
+) -> pd.DataFrame:
+    def track(regions: Sequence[str], name: str) -> Signal:
+        return _mean([lead.tracks[name] for lead in leads], _choose(leads, usable, regions))
+
+    beta_uv2 = track(CENTRAL, "beta_uv2")
+    # Without a chin lead, the scalp muscles in the EEG speak for the tone.
+    muscle_uv = np.sqrt(beta_uv2) if np.isnan(chin_uv).all() else chin_uv
+    alpha_uv2 = track(POSTERIOR, "alpha_uv2")
+    found = detect_arousals(alpha_uv2, beta_uv2, muscle_uv, STEPS_PER_S, criteria.arousals)
+    return found.assign(channel="EEG")

@@ -1,0 +1,162 @@
+"""What one EEG lead shows in one block: its events, its tracks, and its measures by epoch."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from detectors import rhythms
+from detectors.arousals import moving
+from detectors.arrays import Band, Mask, Signal
+from detectors.events import merge_leads, on_clock, touching
+from detectors.filterbank import FilterBank
+from detectors.k_complexes import detect_k_complexes
+from detectors.rhythms import Frames, rhythm_time
+from detectors.sliding import consecutive, row_percentile
+from detectors.slow_waves import EVENT_BAND, detect_slow_waves, slow_wave_time
+from detectors.spindles import detect_spindles
+from scorer.recording.quality import rms_each_second
+from scorer.sleep.blocks import STEPS_PER_S, Block
+from scorer.sleep.criteria import NightCriteria
+from scorer.sleep.leads import EEG_BAND, RATE_HZ, CleanLead, region
+
+SPECTROGRAM_HZ = np.arange(0.5, 30.1, 0.5, dtype=np.float32)
+
+# Bands of a normal EEG; a slow one is replayed to fit them.
+_MEAN_BANDS = {"slow": (0.5, 2.0), "delta": (1.0, 4.0), "theta": (4.0, 7.0), "sigma": (11.5, 15.5)}
+# Interference lives in these, so their level is the median across frequencies. They stay below
+# 25 Hz, where amplifiers and filters agree; muscle alone is read above it.
+_FLOOR_BANDS = {"beta": (16.0, 21.0), "high_beta": (19.0, 24.0), "muscle": (26.0, EEG_BAND[1])}
+_AROUSAL_BETA = (16.0, 24.0)
+_SINE_PER_RMS = 2 * np.sqrt(2)
+
+
+@dataclass(frozen=True, eq=False)
+class LeadReading:
+    """One lead in one block."""
+
+    name: str
+    region: str
+    usable: Mask
+    """For each step."""
+    tracks: dict[str, Signal]
+    """For each step: `alpha_uv2`, `beta_uv2` and `moving` (0 or 1)."""
+    measures: dict[str, Signal]
+    """For each epoch."""
+    spectrogram: Signal
+    events: dict[str, pd.DataFrame]
+
+
+def read_lead(lead: CleanLead, block: Block, criteria: NightCriteria) -> LeadReading:
+    """Run the EEG detectors on a lead, at the pace of the patient's background."""
+    speed = criteria.pace.speed
+    true_bank = FilterBank(lead.samples, RATE_HZ)
+    bank = true_bank.replayed(speed)
+    frames = Frames.of(bank, RATE_HZ // STEPS_PER_S)
+    true_frames = frames.replayed(1 / speed)
+    tracks = _tracks(frames, true_frames, lead, criteria)
+    usable = np.repeat(lead.usable, STEPS_PER_S)
+    readable = usable & (tracks["moving"] == 0)
+    events = {
+        "spindle": _spindles(true_bank, criteria),
+        "slow_wave": on_clock(detect_slow_waves(bank, criteria.slow_waves), speed),
+        "k_complex": on_clock(detect_k_complexes(bank, criteria.k_complexes), speed),
+    }
+    slow = consecutive(slow_wave_time(bank, criteria.slow_waves), RATE_HZ // STEPS_PER_S)
+    seen = block.by_epoch(readable)
+    measures = {
+        "slow_wave_percent": _percent(block.by_epoch(slow.mean(axis=1)), seen),
+        **_indices(true_frames, block, seen, criteria),
+        **_levels_db(frames, block, seen),
+        **_amplitudes(true_frames, lead, block, seen),
+    }
+    return LeadReading(
+        lead.lead.name,
+        region(lead.lead),
+        usable,
+        tracks,
+        measures,
+        _spectrogram(true_frames, block, block.by_epoch(usable)),
+        {kind: e[~touching(e, ~readable, STEPS_PER_S)] for kind, e in events.items()},
+    )
+
+
+def _spindles(true_bank: FilterBank, criteria: NightCriteria) -> pd.DataFrame:
+    """Spindles of the normal band, and of the slowed band where the background calls for it."""
+    found = detect_spindles(true_bank, criteria.spindles)
+    speed, band = criteria.pace.speed, _slowed_band(criteria)
+    if band is None:
+        return found
+    replayed_band = (band[0] * speed, band[1] * speed)
+    slowed = detect_spindles(true_bank.replayed(speed), criteria.spindles, replayed_band)
+    both = merge_leads({"normal": found, "slowed": on_clock(slowed, speed)}, "rms_uv")
+    return both.drop(columns=["channel", "leads"])
+
+
+def _slowed_band(criteria: NightCriteria) -> Band | None:
+    """It starts above the waking rhythm and reaches the normal band, leaving no gap."""
+    spindles, speed = criteria.spindles, criteria.pace.speed
+    low_hz = max(spindles.spindle_low_hz / speed, spindles.slow_spindle_low_hz)
+    if low_hz >= spindles.spindle_low_hz:
+        return None
+    return low_hz, max(spindles.spindle_high_hz / speed, spindles.spindle_low_hz)
+
+
+def _tracks(
+    frames: Frames, true_frames: Frames, lead: CleanLead, criteria: NightCriteria
+) -> dict[str, Signal]:
+    off_scale = np.repeat(lead.problems["clipped"] | lead.problems["noisy"], STEPS_PER_S)
+    alive = ~np.repeat(lead.problems["gap"] | lead.problems["flat"], STEPS_PER_S)
+    fast_uv2 = true_frames.power((rhythms.BETA[0], EEG_BAND[1]))
+    slow_uv2 = true_frames.power((EEG_BAND[0], 4.0))
+    hidden = moving(fast_uv2, slow_uv2, off_scale, criteria.arousals) & alive
+    below_spindles = criteria.spindles.spindle_low_hz / criteria.pace.speed
+    low_hz, high_hz = criteria.pace.waking_band
+    return {
+        "alpha_uv2": true_frames.power((low_hz, max(min(high_hz, below_spindles), low_hz + 1))),
+        "beta_uv2": frames.power(_AROUSAL_BETA),
+        "moving": hidden.astype(np.float32),
+    }
+
+
+def _percent(rows: Signal | Mask, seen: Mask) -> Signal:
+    """Share of the whole epoch: what cannot be seen is not taken to be filled."""
+    return np.where(seen.any(axis=1), 100 * (rows * seen).mean(axis=1), np.nan)
+
+
+def _indices(
+    true_frames: Frames, block: Block, seen: Mask, criteria: NightCriteria
+) -> dict[str, Signal]:
+    filled = rhythm_time(true_frames, criteria.rhythms)
+    band, speed = criteria.pace.waking_band, criteria.pace.speed
+    within = (min(rhythms.THETA[0] / speed, band[0] / 2), rhythms.BETA[1] / speed)
+    filled["waking"] = true_frames.filled_by(band, within, criteria.rhythms.rhythm_relative_power)
+    return {f"{name}_index": _percent(block.by_epoch(time), seen) for name, time in filled.items()}
+
+
+def _levels_db(frames: Frames, block: Block, seen: Mask) -> dict[str, Signal]:
+    """The level that each band holds for half the epoch, which no single event can move."""
+    levels = {name: frames.level(band) for name, band in _MEAN_BANDS.items()}
+    levels |= {name: frames.floor_level(band) for name, band in _FLOOR_BANDS.items()}
+    return {
+        f"{name}_db": 10 * np.log10(row_percentile(block.by_epoch(level), 50, seen))
+        for name, level in levels.items()
+    }
+
+
+def _amplitudes(
+    true_frames: Frames, lead: CleanLead, block: Block, seen: Mask
+) -> dict[str, Signal]:
+    rms_uv = np.repeat(rms_each_second(lead.samples, RATE_HZ), STEPS_PER_S)
+    share = true_frames.power(EVENT_BAND) / true_frames.power((EVENT_BAND[0], rhythms.BETA[1]))
+    return {
+        "eeg_uv": _SINE_PER_RMS * row_percentile(block.by_epoch(rms_uv), 50, seen),
+        "slow_power_percent": 100 * row_percentile(block.by_epoch(share), 50, seen),
+    }
+
+
+def _spectrogram(true_frames: Frames, block: Block, usable: Mask) -> Signal:
+    weights = (usable / np.maximum(usable.sum(axis=1, keepdims=True), 1)).astype(np.float32)
+    mean = np.einsum("es,esf->ef", weights, block.by_epoch(true_frames.density))
+    rows = [np.interp(SPECTROGRAM_HZ, true_frames.frequencies_hz, row) for row in mean]
+    return np.where(usable.any(axis=1)[:, None], 10 * np.log10(np.maximum(rows, 1e-9)), np.nan)

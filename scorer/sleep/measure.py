@@ -1,0 +1,130 @@
+"""Measuring a night: from a recording to its events and the facts of each epoch."""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+
+from scorer.errors import InputError
+from scorer.progress import Progress, silent
+from scorer.recording.model import Recording
+from scorer.recording.montage import find_montage, no_eeg_error
+from scorer.recording.quality import PROBLEMS, Problems, quality_table
+from scorer.sleep import cautions
+from scorer.sleep.background import find_background, pace_of
+from scorer.sleep.block_reading import BlockReading, ScoredLeads, read_block
+from scorer.sleep.blocks import Block, cut_into_blocks
+from scorer.sleep.chin_facts import MOST_CHIN_LEADS, chin_facts
+from scorer.sleep.criteria import NightCriteria, night_criteria
+from scorer.sleep.eeg_lead import SPECTROGRAM_HZ
+from scorer.sleep.eye_facts import eye_leads
+from scorer.sleep.facts import epoch_facts
+from scorer.sleep.leads import POSTERIOR, choose_eeg, region
+from scorer.sleep.measurements import Measurements, MeasureSettings, RecordingInfo, Spectrogram
+
+_MOST_THREADS = 4  # each holds a block in memory, and more gain little
+_FIRST_COLUMNS = ["kind", "channel", "onset_s", "duration_s"]
+
+
+def measure_night(
+    recording: Recording, settings: MeasureSettings, progress: Progress = silent
+) -> Measurements:
+    """Run every detector over a recording."""
+    montage = find_montage(recording)
+    if not montage.eeg:
+        raise no_eeg_error(recording)
+    _check_length(recording, settings.epoch_s)
+    leads = ScoredLeads(choose_eeg(montage.eeg), eye_leads(montage), montage.chin[:MOST_CHIN_LEADS])
+    progress("Finding the waking rhythm", 0.0)
+    posterior = sorted(leads.eeg, key=lambda lead: POSTERIOR.index(region(lead)))
+    background = find_background(posterior[:3], recording.duration_s, settings)
+    criteria = night_criteria(pace_of(background), settings.thresholds)
+    blocks = cut_into_blocks(recording.duration_s, settings.epoch_s)
+    readings = _read_blocks(blocks, leads, criteria, progress)
+    events = _events(readings, criteria)
+    problems = _problems(readings)
+    spectrogram = np.concatenate([reading.spectrogram for reading in readings], dtype=np.float32)
+    return Measurements(
+        recording=_describe(recording),
+        settings=settings,
+        background=background,
+        montage={**montage.describe(), "eeg": [lead.describe() for lead in leads.eeg]},
+        facts=epoch_facts(_measures(readings), events, settings.epoch_s, criteria),
+        events=events,
+        quality=quality_table(problems),
+        spectrogram=Spectrogram(SPECTROGRAM_HZ, spectrogram),
+        warnings=(
+            *recording.warnings,
+            *montage.warnings,
+            *cautions.background_cautions(background),
+            *cautions.quality_cautions(problems, set().union(*(r.lines_hz for r in readings))),
+            *_leftover(recording.duration_s - blocks[-1].stop_s),
+        ),
+        not_judged=tuple(cautions.not_judged(leads, problems)),
+    )
+
+
+def _check_length(recording: Recording, epoch_s: int) -> None:
+    if recording.duration_s + 1e-6 < epoch_s:
+        raise InputError(
+            f"{recording.name} lasts {recording.duration_s:g} s, which is less than one epoch of "
+            f"{epoch_s} s. Export a longer stretch of the recording."
+        )
+
+
+def _leftover(left_s: float) -> list[str]:
+    note = f"The last {left_s:.0f} s are less than an epoch and were not scored."
+    return [note] if left_s >= 1 else []
+
+
+def _read_blocks(
+    blocks: Sequence[Block], leads: ScoredLeads, criteria: NightCriteria, progress: Progress
+) -> list[BlockReading]:
+    readings = []
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    try:
+        for reading in pool.map(lambda block: read_block(block, leads, criteria), blocks):
+            readings.append(reading)
+            progress(
+                "Detecting spindles, slow waves and eye movements", len(readings) / len(blocks)
+            )
+    finally:
+        pool.shutdown(cancel_futures=True)  # Ctrl-C need not wait for the rest of the night
+    return readings
+
+
+def _measures(readings: Sequence[BlockReading]) -> pd.DataFrame:
+    measures = pd.concat([reading.measures for reading in readings], ignore_index=True)
+    by_lead = zip(*(reading.chin_tonic_uv for reading in readings), strict=True)
+    return measures.assign(**chin_facts([np.concatenate(lead) for lead in by_lead], len(measures)))
+
+
+def _events(readings: Sequence[BlockReading], criteria: NightCriteria) -> pd.DataFrame:
+    events = pd.concat([found for reading in readings for found in reading.events])
+    slowed = events["frequency_hz"] < criteria.spindles.spindle_low_hz
+    events["kind"] = events["kind"].mask((events["kind"] == "spindle") & slowed, "slow_spindle")
+    events = events.sort_values(["onset_s", "kind"], kind="stable", ignore_index=True).round(3)
+    return events[[*_FIRST_COLUMNS, *events.columns.drop(_FIRST_COLUMNS)]]
+
+
+def _problems(readings: Sequence[BlockReading]) -> dict[str, Problems]:
+    return {
+        lead: {
+            kind: np.concatenate([r.problems[lead][kind] for r in readings]) for kind in PROBLEMS
+        }
+        for lead in readings[0].problems
+    }
+
+
+def _describe(recording: Recording) -> RecordingInfo:
+    return RecordingInfo(
+        recording.name,
+        recording.sha256(),
+        recording.start,
+        recording.duration_s,
+        recording.simulated,
+        recording.lights_off_s,
+        recording.lights_on_s,
+    )
