@@ -5,6 +5,7 @@ MAX_CHANNELS = 1024
 MAX_RATE_HZ = 50_000  # of a channel that is used; a snore microphone may be faster
 MAX_RECORD_BYTES = 256 * 2**20  # of one EDF data record
 MAX_RECORDS = 20_000_000
+MAX_LOADED_SAMPLES = 250_000_000  # of all channels, where a format must be loaded whole
 MAX_GAPS = 100_000
 MAX_ANNOTATIONS = 1_000_000
 MAX_TEXT_BYTES = 32 * 2**20  # of a hypnogram, manifest, BIS series or profile

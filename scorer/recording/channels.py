@@ -33,7 +33,7 @@ def interpret_signals(
     for index, label in enumerate(labels):
         meaning = _settled(meanings[index], settings[index])
         if (fault := source.signals[index].fault) and meaning.role != "other":
-            warnings.append(f"{label!r} is left out: {fault}, so it has no scale.")
+            warnings.append(f"{label!r} is left out: {fault}.")
             meaning = OTHER
         made.append(_channel(source, index, label, meaning, settings[index]))
         _check_rate(made[-1], source.name)
@@ -62,7 +62,9 @@ def _is_one_nameless_lead(signals: tuple[StoredSignal, ...]) -> bool:
 
 
 def _vetted(meaning: Meaning, signal: StoredSignal) -> Meaning:
-    """The label's meaning, unless the unit or the transducer says otherwise."""
+    """The label's meaning, unless the file's type, unit or transducer says otherwise."""
+    if signal.typed_as and meaning.role in ("other", "eeg"):
+        return Meaning(signal.typed_as)
     if meaning.role in (*SCORED_ROLES, "ecg") and is_other_quantity(signal.unit):
         return OTHER
     return OTHER if meaning.role == "chin" and _LIMB.search(signal.transducer) else meaning
@@ -120,8 +122,8 @@ def _assumed_units(channels: list[Channel]) -> list[str]:
         if channel.role in SCORED_ROLES and not known:
             labels_by_unit.setdefault(channel.stored.unit, []).append(channel.label)
     return [
-        f"The unit of {', '.join(map(repr, labels))} is {repr(unit) if unit else 'blank'}, which is "
-        "no known voltage, so µV is assumed. "
+        f"The unit of {', '.join(map(repr, labels))} is {repr(unit) if unit else 'blank'}, "
+        "which is no known voltage, so µV is assumed. "
         f"State it in the profile, as in {profile_line(labels[0], 'unit: uV')}."
         for unit, labels in labels_by_unit.items()
     ]

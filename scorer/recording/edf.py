@@ -69,7 +69,7 @@ class EdfSource:
             resolution=abs(gain),
             transducer=signal.transducer,
             prefiltering=signal.prefiltering,
-            fault=None if calibration else "its minimum and maximum are equal or invalid",
+            fault=None if calibration else "the limits in its header give it no scale",
         )
 
     def read(self, index: int, first: int, last: int, factor: float) -> Samples:

@@ -9,7 +9,7 @@ from typing import BinaryIO
 from scorer import limits
 from scorer.errors import InputError
 from scorer.recording.header_text import code_page, decode
-from scorer.recording.model import UNKNOWN_DATE
+from scorer.recording.model import UNKNOWN_DATE, check_channel_count
 
 SIMULATOR_EQUIPMENT = "somnorules-simulator"
 EXPORT_AGAIN = "Copy or export the recording again."
@@ -71,8 +71,8 @@ def holds_only_annotations(file: BinaryIO) -> bool:
     return all(decode(file.read(16), "ascii").casefold() in _ANNOTATIONS for _ in range(int(count)))
 
 
-def read_header(file: BinaryIO, name: str) -> EdfHeader:
-    """Read the header at the start of `file`."""
+def read_header(file: BinaryIO, name: str, need_signals: bool = True) -> EdfHeader:
+    """Read the header at the start of `file`. A hypnogram is read without `need_signals`."""
     main = file.read(_BLOCK_BYTES)
     if len(main) < _BLOCK_BYTES or not has_edf_signature(main):
         cause = "does not begin with an EDF or BDF header" if main else "is empty"
@@ -97,16 +97,14 @@ def read_header(file: BinaryIO, name: str) -> EdfHeader:
         code_page=page,
         warnings=warnings,
     )
-    _check_records(header, main[244:252], name)
+    if need_signals:
+        _check_signals(header, main[244:252], name)
+    _check_record_size(header, name)
     return header
 
 
 def _signal_fields(file: BinaryIO, count: int, name: str) -> list[tuple[bytes, ...]]:
-    if count > limits.MAX_CHANNELS:
-        raise InputError(
-            f"{name} has {count} channels, and the limit is {limits.MAX_CHANNELS}. "
-            "Export only the channels that are needed."
-        )
+    check_channel_count(count, name)
     block = file.read(count * _BLOCK_BYTES)
     if len(block) < count * _BLOCK_BYTES:
         raise InputError(f"{name} ends inside the header of its {count} signals. {EXPORT_AGAIN}")
@@ -147,7 +145,7 @@ def _header_bytes(field: bytes, signals: int, name: str) -> int:
     return size
 
 
-def _check_records(header: EdfHeader, duration_field: bytes, name: str) -> None:
+def _check_signals(header: EdfHeader, duration_field: bytes, name: str) -> None:
     if not any(s.samples_per_record and not s.holds_annotations for s in header.signals):
         raise InputError(
             f"{name} holds no signals, at most annotations such as a hypnogram. "
@@ -155,6 +153,11 @@ def _check_records(header: EdfHeader, duration_field: bytes, name: str) -> None:
         )
     if not 1e-7 <= header.record_s <= limits.MAX_DURATION_S:
         raise _damaged(name, "duration of a data record", duration_field)
+
+
+def _check_record_size(header: EdfHeader, name: str) -> None:
+    if not header.record_bytes:
+        raise InputError(f"{name} has a header but no data. {EXPORT_AGAIN}")
     if header.record_bytes > limits.MAX_RECORD_BYTES:
         raise InputError(
             f"{name} claims data records of {header.record_bytes:,} bytes, and the limit is "

@@ -49,31 +49,28 @@ class _BadStampsError(Exception):
 
 def read_timeline(file: FileIO, header: EdfHeader, records: int, name: str) -> Timeline:
     """Place the records. An unbroken file costs two small reads, and each gap a few more."""
-    unbroken = (Segment(0, records, 0.0),)
+    unbroken: tuple[Segment, ...] = (Segment(0, records, 0.0),)
+    segments = unbroken
     discontinuous = header.format.endswith("+D")
     stamp_s = cache(lambda record: _read_stamp_s(file, header, record))
+    offset_s, warnings = 0.0, []
     try:
+        offset_s = stamp_s(0)
         segments = _segments(stamp_s, records, header.record_s, name)
     except _BadStampsError as error:
+        # A continuous file needs no stamps, and many writers leave them out or at zero.
         if discontinuous:
             raise InputError(
                 f"{name} is a recording with gaps, but {error}, so its times are unknown. "
                 f"{EXPORT_AGAIN}"
             ) from None
-        # A continuous file needs no stamps, and many writers leave them out or at zero.
-        return Timeline(unbroken, _first_stamp_s(stamp_s))
-    offset_s, warnings = stamp_s(0), []
-    if len(segments) > 1 and not discontinuous:
-        if len(segments) == records > 2:
-            segments = unbroken
-        else:
-            warnings.append(
-                f"{name} is marked as continuous, but its time stamps show gaps. They are followed."
-            )
-    final = segments[-1]
-    placed_s = final.onset_s + (records - 1 - final.first) * header.record_s
-    drift_s = stamp_s(records - 1) - offset_s - placed_s
-    if abs(drift_s) > _DRIFT_S:
+    if not discontinuous and len(segments) == records > 2:
+        segments = unbroken
+    elif not discontinuous and len(segments) > 1:
+        warnings.append(
+            f"{name} is marked as continuous, but its time stamps show gaps. They are followed."
+        )
+    if abs(drift_s := _drift_s(stamp_s, segments[-1], header.record_s)) > _DRIFT_S:
         warnings.append(
             f"The time stamps of {name} end {drift_s:+.1f} s from what its sampling rates give. "
             "Times follow the samples, so late annotations may be off by as much."
@@ -81,11 +78,14 @@ def read_timeline(file: FileIO, header: EdfHeader, records: int, name: str) -> T
     return Timeline(segments, offset_s, tuple(warnings))
 
 
-def _first_stamp_s(stamp_s: Callable[[int], float]) -> float:
+def _drift_s(stamp_s: Callable[[int], float], final: Segment, record_s: float) -> float:
+    """How much later the last record is stamped than it is placed; 0 without real stamps."""
     try:
-        return stamp_s(0)
+        stamped_s = stamp_s(final.last - 1) - stamp_s(0)
     except _BadStampsError:
         return 0.0
+    placed_s = final.onset_s + (final.last - 1 - final.first) * record_s
+    return stamped_s - placed_s if stamped_s else 0.0
 
 
 def _read_stamp_s(file: FileIO, header: EdfHeader, record: int) -> float:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from scorer.recording.model import Role
-from scorer.recording.sites import EYES, MASTOIDS, SPELLINGS
+from scorer.recording.sites import EYES, LINKED_EARS, MASTOIDS, SPELLINGS
 
 
 class Meaning(NamedTuple):
@@ -39,7 +39,8 @@ _LOOKALIKES = str.maketrans("асеморт", "acemopt")  # Cyrillic letters typ
 
 _LEFT = "left|links|li|le|lt|l|gauche|g|sx|sin|izq|izquierdo"
 _RIGHT = "right|rechts|re|ri|rt|r|droite?|d|dx|der|derecho"
-_COMMON_REFERENCE = "ref|avg|ave|av|car|cle|ler|le|g2|com|gnd|cms|m1m2|m2m1|a1a2|a2a1|a12|aa|a22"
+_LINKED = "cle|ler|le|m1 ?m2|m2 ?m1|a1 ?a2|a2 ?a1|a12|aa"
+_COMMON_REFERENCE = f"ref|avg|ave|av|car|g2|com|gnd|cms|a22|{_LINKED}"
 _SITE = "|".join(sorted(SPELLINGS, key=len, reverse=True))
 _AGAINST = rf"(?: ?(?P<reference>{_COMMON_REFERENCE}|{_SITE}))?"
 _DERIVATION = re.compile(rf"(?P<site>{_SITE})(?: \d\d)?{_AGAINST}")
@@ -136,7 +137,11 @@ def _is_numbered_electrode(text: str, present: set[str]) -> bool:
 
 def _reference(found: re.Match[str]) -> str | None:
     written = found["reference"]
-    return SPELLINGS.get(written, written.upper()) if written else None
+    if not written:
+        return None
+    return (
+        LINKED_EARS if re.fullmatch(_LINKED, written) else SPELLINGS.get(written, written.upper())
+    )
 
 
 def _derivation(words: str) -> Meaning | None:

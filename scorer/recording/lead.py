@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from scorer.recording.model import Channel, Samples
-from scorer.recording.sites import REGIONS, Region, region_of
+from scorer.recording.sites import LINKED_EARS, MASTOIDS, REGIONS, Region, region_of
 
 _MOST_CHANNELS = 3  # each one adds its amplifier's noise
 
@@ -39,6 +39,11 @@ class Lead:
     def bipolar(self) -> bool:
         """Whether it runs between two scalp sites, which makes slow waves look smaller."""
         return self.site in REGIONS and self.reference in REGIONS
+
+    @property
+    def against_ear(self) -> bool:
+        """Whether its reference is a mastoid, an ear, or both linked."""
+        return self.reference in (*MASTOIDS, LINKED_EARS)
 
     @property
     def envelope(self) -> bool:

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple, Protocol, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from scorer import limits
 from scorer.errors import InputError
 
 Samples = NDArray[np.float32]
@@ -35,13 +36,18 @@ UNKNOWN_DATE = date(1985, 1, 1)
 """Stands in `Recording.start` for a date that is hidden or invalid, as it does in EDF+."""
 
 _LIGHTS_OFF = re.compile(
-    r"\b(lights?[ _-]*(off|out)|licht aus|lumi[eè]res? [eé]teintes?|свет выкл\w*|выкл\w*\.? света?)\b",
-    re.IGNORECASE,
+    r"(?i)\b(lights?[ _-]*(off|out)|licht aus|lumi.res? .teintes?|свет выкл\w*|выкл\w*\.? света?)\b"
 )
 _LIGHTS_ON = re.compile(
-    r"\b(lights?[ _-]*on|licht (an|ein)|lumi[eè]res? allum[eé]es?|свет вкл\w*|вкл\w*\.? света?)\b",
-    re.IGNORECASE,
+    r"(?i)\b(lights?[ _-]*on|licht (an|ein)|lumi.res? allum.es?|свет вкл\w*|вкл\w*\.? света?)\b"
 )
+
+
+def lights_switch(text: str) -> Literal["off", "on"] | None:
+    """Which way a note says that the lights were switched, if it does."""
+    if _LIGHTS_OFF.search(text):
+        return "off"
+    return "on" if _LIGHTS_ON.search(text) else None
 
 
 class Annotation(NamedTuple):
@@ -65,8 +71,10 @@ class StoredSignal:
     resolution: float | None = None
     transducer: str = ""
     prefiltering: str = ""
+    typed_as: Role | None = None
+    """The role that the format itself gives it."""
     fault: str | None = None
-    """Why its values mean nothing, as for a dummy channel."""
+    """Why it must not be used, as for a dummy channel."""
 
 
 class Source(Protocol):
@@ -139,7 +147,9 @@ class Channel:
 class Recording:
     """Channels on one time line, in seconds from the first sample. No file is kept open."""
 
-    def __init__(self, source: Source, channels: Iterable[Channel], warnings: Iterable[str]):
+    def __init__(
+        self, source: Source, channels: Iterable[Channel], warnings: Iterable[str]
+    ) -> None:
         self._source = source
         self.name = source.name
         self.path = source.path
@@ -163,18 +173,18 @@ class Recording:
     @cached_property
     def lights_off_s(self) -> float | None:
         """The first lights-off mark."""
-        marks = (s for s in self._onsets_s(_LIGHTS_OFF) if s < self.duration_s)
+        marks = (s for s in self._switched_s("off") if s < self.duration_s)
         return next((max(onset_s, 0.0) for onset_s in marks), None)
 
     @cached_property
     def lights_on_s(self) -> float | None:
         """The last lights-on mark, unless the lights went off again after it."""
-        last_on_s = max(self._onsets_s(_LIGHTS_ON), default=0.0)
-        offs_s = [s for s in self._onsets_s(_LIGHTS_OFF) if s < self.duration_s]
+        last_on_s = max(self._switched_s("on"), default=0.0)
+        offs_s = [s for s in self._switched_s("off") if s < self.duration_s]
         return min(last_on_s, self.duration_s) if last_on_s > max([0.0, *offs_s]) else None
 
-    def _onsets_s(self, words: re.Pattern[str]) -> list[float]:
-        return [note.onset_s for note in self.annotations if words.search(note.text)]
+    def _switched_s(self, way: str) -> list[float]:
+        return [note.onset_s for note in self.annotations if lights_switch(note.text) == way]
 
     def sha256(self) -> str:
         """A hash of the recording's content, in hexadecimal."""
@@ -186,7 +196,10 @@ class Recording:
 
     def channel(self, label: str) -> Channel:
         """The channel that a user means by this label."""
-        return self.channels[find_label(label, [c.label for c in self.channels], self.name)]
+        channel = self.channels[find_label(label, [c.label for c in self.channels], self.name)]
+        if fault := channel.stored.fault:
+            raise InputError(f"{label!r} of {self.name} is of no use: {fault}. Choose another.")
+        return channel
 
 
 def find_label(wanted: str, labels: list[str], file_name: str) -> int:
@@ -201,3 +214,12 @@ def find_label(wanted: str, labels: list[str], file_name: str) -> int:
         f"{file_name} has no channel labelled {wanted!r}. "
         f"Use one of its labels: {', '.join(map(repr, labels))}."
     )
+
+
+def check_channel_count(count: int, file_name: str) -> None:
+    """Refuse more channels than the limit."""
+    if count > limits.MAX_CHANNELS:
+        raise InputError(
+            f"{file_name} has {count} channels, and the limit is {limits.MAX_CHANNELS}. "
+            "Export only the channels that are needed."
+        )

@@ -1,17 +1,17 @@
 """Choose the leads to score from a recording's channels."""
 
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Any
 
 from scorer.errors import InputError
 from scorer.recording.channel_settings import profile_line
-from scorer.recording.labels import names_the_chin, plain_words
+from scorer.recording.chin import chin_leads, is_surely_chin
+from scorer.recording.labels import plain_words
 from scorer.recording.lead import Lead as Lead
 from scorer.recording.lead import derive
 from scorer.recording.model import SCORED_ROLES, Channel, Recording, Role
 from scorer.recording.scale import doubt_scale
-from scorer.recording.sites import REGIONS, mastoids_for
+from scorer.recording.sites import MASTOIDS, REGIONS, mastoids_for
 
 SLOWEST_EEG_HZ = 40  # spindles reach 16 Hz, and their filter needs room above that
 SLOWEST_EOG_HZ = 16
@@ -57,10 +57,10 @@ def find_montage(recording: Recording, *, strict: bool = True) -> Montage:
     eeg = _eeg_leads(channels)
     lost_eeg = [reason for channel, reason in left_out if channel.role == "eeg"]
     if strict and lost_eeg and not eeg:
-        others = ", ".join([repr(c.label) for c, _ in left_out if c.role == "eeg"][1:])
-        more = f" The other EEG channels need mending too: {others}." if others else ""
+        others = ", ".join(repr(c.label) for c, reason in left_out if reason != lost_eeg[0])
+        more = f" These channels need mending too: {others}." if others else ""
         raise InputError(f"{recording.name} has no usable EEG. {lost_eeg[0]}{more}")
-    chin = _chin_leads(channels, single_electrodes=any(_from_electrodes(lead) for lead in eeg))
+    chin = chin_leads(_having(channels, "chin"), any(_from_electrodes(lead) for lead in eeg))
     return Montage(
         eeg=eeg,
         eog_left=_eye_lead(channels, "eog_left", "E1"),
@@ -71,7 +71,8 @@ def find_montage(recording: Recording, *, strict: bool = True) -> Montage:
         warnings=(
             *(f"{reason} It is left out." for _, reason in left_out),
             *warnings,
-            *_assumptions(eeg, chin),
+            *_reference_warnings(eeg, channels),
+            *_chin_warnings(chin),
         ),
     )
 
@@ -152,47 +153,31 @@ def _from_electrodes(lead: Lead) -> bool:
     return len(lead.channels) > 1 and lead.channels[0].reference in (None, "REF")
 
 
-def _chin_leads(channels: list[Channel], single_electrodes: bool) -> tuple[Lead, ...]:
-    """Derivations first. A bare `EMG` may be any muscle, so it yields to a named chin."""
-    chin = _having(channels, "chin")
-    chin = [c for c in chin if "role" in c.stated or names_the_chin(c.label)] or chin
-    chin.sort(key=lambda channel: (channel.envelope, not _is_pair(channel)))
-    leads = [Lead.as_recorded(channel) for channel in chin]
-    if chin and _is_pair(chin[0]):
-        return tuple(lead for lead in leads if _is_pair(lead.channels[0]) or not single_electrodes)
-    # Where the EEG is stored electrode by electrode so is the chin, and only a difference of two
-    # is free of the EEG and ECG at the common reference.
-    pairs = [
-        Lead(f"{one.label}-{other.label}", None, None, (one, other), (1, -1))
-        for one, other in combinations(chin[:3], 2)
-        if single_electrodes and one.rate_hz == other.rate_hz and not other.envelope
-    ]
-    return (*pairs, *leads)
-
-
-def _is_pair(channel: Channel) -> bool:
-    first, _, second = channel.label.replace(":", "-").rpartition("-")
-    return (
-        len(first) >= len(second) > 0
-        and second.casefold() not in _NO_ELECTRODE
-        and (len(second) > 1 or len(first) == 1)
-    )
-
-
-_NO_ELECTRODE = ("ref", "chin", "emg", "left", "right")
-
-
-def _assumptions(eeg: tuple[Lead, ...], chin: tuple[Lead, ...]) -> list[str]:
-    notes = []
-    if eeg and all(lead.bipolar for lead in eeg):
-        notes.append(
+def _reference_warnings(eeg: tuple[Lead, ...], channels: list[Channel]) -> list[str]:
+    """What is not against a mastoid or the ears, since the amplitude criteria assume that."""
+    others = [lead for lead in eeg if lead.site and not lead.against_ear]
+    if not others:
+        return []
+    if all(lead.bipolar for lead in eeg):
+        return [
             "No EEG lead can be referred to a mastoid. Slow waves look smaller between two scalp "
             "sites, so deep sleep may be underscored."
-        )
-    if chin and not any("role" in c.stated or names_the_chin(c.label) for c in chin[0].channels):
-        label = chin[0].channels[0].label
-        notes.append(
-            f"{label!r} is taken for the chin EMG, though its label names no muscle. If it is "
-            f"another, put {profile_line(label, 'role: other')} in the profile."
-        )
-    return notes
+        ]
+    cause = "there is no mastoid channel"
+    if any(channel.site in MASTOIDS for channel in channels):
+        cause = "no mastoid channel has their rate and reference"
+    names = ", ".join(repr(lead.name) for lead in others) if len(others) < len(eeg) else "all"
+    return [
+        f"EEG leads used as recorded ({names}): {cause}. "
+        "If their reference is on the scalp, slow waves look smaller than they are."
+    ]
+
+
+def _chin_warnings(chin: tuple[Lead, ...]) -> list[str]:
+    if not chin or is_surely_chin(chin[0].channels[0]):
+        return []
+    labels = [channel.label for channel in chin[0].channels]
+    return [
+        f"The chin EMG is taken from {' and '.join(map(repr, labels))}, though no label names the "
+        f"muscle. If it is another, put {profile_line(labels[-1], 'role: other')} in the profile."
+    ]

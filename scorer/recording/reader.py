@@ -11,7 +11,8 @@ from scorer.recording.channels import interpret_signals
 from scorer.recording.edf import EdfSource
 from scorer.recording.edf_header import has_edf_signature, holds_only_annotations
 from scorer.recording.edf_records import opened
-from scorer.recording.mne_source import FORMATS, MneSource, open_with_mne
+from scorer.recording.mne_files import mne_format, open_with_mne
+from scorer.recording.mne_source import MneSource
 from scorer.recording.model import Recording, Source
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ def is_recording(path: str | os.PathLike[str]) -> bool:
     if path.name.startswith(".") or not path.is_file():
         return False
     if path.suffix.lower() not in _EDF_SUFFIXES:
-        return _mne_format(path) is not None
+        return mne_format(path) is not None
     try:
         with opened(path) as file:
             return not holds_only_annotations(file)
@@ -63,15 +64,11 @@ def is_recording(path: str | os.PathLike[str]) -> bool:
         return True
 
 
-def _mne_format(path: Path) -> str | None:
-    return next((kind for end, kind in FORMATS.items() if path.name.lower().endswith(end)), None)
-
-
 def _open(path: Path, growing: bool) -> Source:
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on an overlong name)
         cause = "is not a file" if os.path.exists(path) else "does not exist"  # noqa: PTH110
         raise InputError(f"{path} {cause}. Give the path of a recording: {_ACCEPTED}.")
-    if kind := _mne_format(path):
+    if kind := mne_format(path):
         return open_with_mne(path, kind)
     with opened(path) as file:
         if path.suffix.lower() in _EDF_SUFFIXES or has_edf_signature(file.read(8)):

@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from detectors.arrays import Band, Signal
 from scorer.recording.channel_settings import profile_line
-from scorer.recording.model import Channel
+from scorer.recording.lead import Lead
+from scorer.recording.model import Channel, Source
 from scorer.recording.units import microvolts_per
 
 _WINDOWS = 40
@@ -23,7 +25,7 @@ _UNITS = ("uV", "mV", "V", "nV")
 class _Bounds(NamedTuple):
     """RMS amplitudes in µV within `band_hz`, which leaves out offset, drift and mains hum."""
 
-    band_hz: tuple[float, float]
+    band_hz: Band
     possible: tuple[float, float]
     usual: tuple[float, float]
     typical: float
@@ -55,7 +57,7 @@ def doubt_scale(channel: Channel) -> ScaleDoubt | None:
     in the profile is believed, so it draws a warning at most.
     """
     bounds = _BOUNDS.get(channel.role, _EEG)
-    amplitudes = _amplitudes_uv(channel, bounds.band_hz)
+    amplitudes = sampled_amplitudes_uv(Lead.as_recorded(channel), bounds.band_hz)
     if not amplitudes:
         return None
     # Three quarters of the stretches must agree: a lead that falls off for hours is not misscaled.
@@ -80,23 +82,31 @@ def doubt_scale(channel: Channel) -> ScaleDoubt | None:
     )
 
 
-def _amplitudes_uv(channel: Channel, band_hz: tuple[float, float]) -> list[float]:
-    """The RMS amplitude of each stretch that is neither flat nor in a gap."""
-    latest_s = max(channel.stored.length / channel.rate_hz - _WINDOW_S, 0)
-    count = min(_WINDOWS, int(latest_s / _WINDOW_S) + 1)
+def sampled_amplitudes_uv(lead: Lead, band_hz: Band) -> list[float]:
+    """The RMS amplitude of short stretches from all over a lead, but for flat ones and gaps."""
     amplitudes = []
-    for start_s in np.linspace(0, latest_s, count).tolist():
-        samples = channel.read(start_s, start_s + _WINDOW_S).astype(np.float64)
-        if samples.size < 3 or not np.isfinite(samples).all() or np.ptp(samples) == 0:
+    for start_s in _window_starts_s(lead.channels[0].source):
+        samples = lead.read(start_s, start_s + _WINDOW_S).astype(np.float64)
+        if (missing := np.flatnonzero(np.isnan(samples))).size:
+            samples = samples[: missing[0]]
+        if samples.size < max(3, lead.rate_hz / 2) or np.ptp(samples) == 0:
             continue
-        if channel.envelope:
-            amplitudes.append(float(np.abs(samples).mean()))
-        else:
-            amplitudes.append(_band_rms(samples, channel.rate_hz, band_hz))
+        level = float(np.abs(samples).mean())
+        amplitudes.append(level if lead.envelope else _band_rms(samples, lead.rate_hz, band_hz))
     return amplitudes
 
 
-def _band_rms(samples: np.ndarray, rate_hz: float, band_hz: tuple[float, float]) -> float:
+def _window_starts_s(source: Source) -> list[float]:
+    """Evenly spaced over the time that was recorded, however long the gaps are."""
+    recorded_s = source.duration_s - sum(stop_s - start_s for start_s, stop_s in source.gaps_s)
+    latest_s = max(recorded_s - _WINDOW_S, 0)
+    starts_s = np.linspace(0, latest_s, min(_WINDOWS, int(latest_s / _WINDOW_S) + 1))
+    for start_s, stop_s in source.gaps_s:
+        starts_s[starts_s >= start_s] += stop_s - start_s
+    return [float(start_s) for start_s in starts_s]
+
+
+def _band_rms(samples: Signal, rate_hz: float, band_hz: Band) -> float:
     # Plain numpy, so that finding a montage does not wait for scipy to load.
     taper = np.hanning(samples.size)
     power = np.abs(np.fft.rfft((samples - samples.mean()) * taper)) ** 2

@@ -5,6 +5,7 @@ from typing import Literal
 Region = Literal["frontal", "central", "parietal", "occipital", "temporal", "unknown"]
 
 MASTOIDS = ("M1", "M2")
+LINKED_EARS = "M1+M2"
 EYES = ("E1", "E2")
 
 _ROWS: dict[str, tuple[Region, str]] = {

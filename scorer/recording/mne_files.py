@@ -1,0 +1,104 @@
+"""Open FIF, BrainVision and EEGLAB files through MNE."""
+
+import re
+import shutil
+import tempfile
+import warnings
+from pathlib import Path
+from typing import Any
+
+from scorer import limits
+from scorer.errors import InputError
+from scorer.recording.header_text import code_page
+from scorer.recording.mne_source import MneSource, reading
+
+_FORMATS = {".fif": "FIF", ".fif.gz": "FIF", ".vhdr": "BrainVision", ".set": "EEGLAB"}
+_LARGEST_HEADER_BYTES = 2**24
+
+
+def mne_format(path: Path) -> str | None:
+    """The format that a file's name promises, if MNE reads it."""
+    return next((kind for end, kind in _FORMATS.items() if path.name.lower().endswith(end)), None)
+
+
+def open_with_mne(path: Path, kind: str) -> MneSource:
+    """Open a file, leaving its samples on disk where the format allows."""
+    with reading(path.name), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        raw = _read_raw(path, kind)
+        _check_beside(path, [Path(file) for file in raw.filenames])
+        source = MneSource(raw, path, kind)
+        # A header that claims more than the file holds must fail now, not hours into the night.
+        raw.get_data([0], raw.n_times - 1, verbose="error")
+        if path.suffix.lower() == ".gz":
+            _load(raw, path.name)
+    return source
+
+
+def _read_raw(path: Path, kind: str) -> Any:
+    import mne
+
+    if kind == "FIF":
+        return mne.io.read_raw_fif(path, verbose="error")
+    if kind == "EEGLAB":
+        return mne.io.read_raw_eeglab(path, verbose="error")
+    with tempfile.TemporaryDirectory() as folder:
+        return mne.io.read_raw_brainvision(_plain_header(path, Path(folder)), verbose="error")
+
+
+def _plain_header(path: Path, folder: Path) -> Path:
+    """A copy of a BrainVision header as MNE needs it: in UTF-8, with lower-case extensions."""
+    if path.stat().st_size > _LARGEST_HEADER_BYTES:
+        raise ValueError("it is too large for a BrainVision header")
+    written = path.read_bytes()
+    try:
+        text = written.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        text = written.decode(code_page(written.splitlines()), errors="replace")
+    text = re.sub(r"(?m)^Codepage=.*\n", "", text.replace("\r\n", "\n"))
+
+    def relocated(line: re.Match[str]) -> str:
+        companion = _companion(path, line[2].strip())
+        if companion is None and line[1] == "MarkerFile":
+            return ""
+        if companion is None:
+            raise FileNotFoundError(f"its data file {line[2].strip()} is missing")
+        if line[1] == "MarkerFile":
+            companion = Path(shutil.copyfile(companion, folder / "copy.vmrk"))
+        return f"{line[1]}={companion.absolute()}"
+
+    text = re.sub(r"(?m)^(DataFile|MarkerFile)=(.+)$", relocated, text)
+    text = re.sub(r"(?mi)^\[Common Infos\]$", r"\g<0>\nCodepage=UTF-8", text)
+    (folder / "copy.vhdr").write_text(text, encoding="utf-8")
+    return folder / "copy.vhdr"
+
+
+def _companion(header: Path, written: str) -> Path | None:
+    """The file beside a header that it names, or that was renamed along with it."""
+    name = re.split(r"[\\/]", written)[-1].replace("$b", header.stem)
+    files = sorted(header.parent.iterdir(), key=lambda file: file.name != name)
+    for wanted in (name, header.stem + Path(name).suffix):
+        for file in files:
+            if file.name.lower() == wanted.lower():
+                return file
+    return None
+
+
+def _check_beside(path: Path, files: list[Path]) -> None:
+    folders = (path.absolute().parent.resolve(), path.resolve().parent)
+    for file in files:
+        if file.parent.resolve() not in folders:
+            raise InputError(
+                f"{path.name} keeps its samples in another folder, in {file.name}. "
+                "Save the recording again with all its files side by side."
+            )
+
+
+def _load(raw: Any, name: str) -> None:
+    """Load a compressed file whole, since each read would unpack it from its start."""
+    if int(raw.n_times) * len(raw.ch_names) > limits.MAX_LOADED_SAMPLES:
+        raise InputError(
+            f"{name} is compressed and has more samples than the limit of "
+            f"{limits.MAX_LOADED_SAMPLES:,} for that. Unpack it to a .fif file first."
+        )
+    raw.load_data(verbose="error")
