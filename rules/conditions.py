@@ -74,6 +74,8 @@ class Group:
     parts: tuple["Condition", ...]
 
     def __str__(self) -> str:
+        if len(self.parts) == 1:
+            return str(self.parts[0])
         words = (f"({part})" if isinstance(part, Group) else str(part) for part in self.parts)
         return (" and " if self.needs == "all" else " or ").join(words) or "always"
 

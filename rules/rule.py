@@ -11,7 +11,7 @@ from rules.catalogue import Vocabulary
 from rules.conditions import Group
 from rules.errors import RuleError, inside, quoted
 from rules.language import parse_conditions
-from rules.schema import Number, Schema, Words, checked, lower_keys
+from rules.schema import Number, Schema, Text, checked, lower_keys
 from rules.stages import stage_concluded
 
 NO_RULE = "no_rule"
@@ -41,8 +41,8 @@ class WrittenRule(Schema):
     """A rule as a file has it, before its names are looked up."""
 
     id: Annotated[str, checked(_id)]
-    says: Words | None = None
-    source: Words | None = None
+    says: Text | None = None
+    source: Text | None = None
     priority: Number | None = None
     confidence: Annotated[Number, Field(ge=0, le=1)] = 1.0
     conditions: Any = Field(alias="if")

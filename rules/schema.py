@@ -1,5 +1,6 @@
 """The base of everything read from YAML: forgiving of spelling, strict about meaning."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
@@ -15,9 +16,10 @@ from pydantic import (
 
 from rules.errors import RuleError, quoted, unknown_name
 
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,2})?", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _LONGEST_NUMBER = 40
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _YES = ("true", "yes", "y", "on", "1", "да")
 _NO = ("false", "no", "n", "off", "0", "нет")
 _BOUNDS = {
@@ -46,7 +48,8 @@ def read_number(text: str) -> float | None:
     if _THOUSANDS_OR_DECIMALS.fullmatch(text):
         either = f"{text.replace(',', '')} or {text.replace(',', '.')}"
         raise RuleError(f"{quoted(text)} may mean {either}. Write the one that you mean.")
-    return float(text.replace(",", "."))
+    number = float(text.replace(",", "."))
+    return number if math.isfinite(number) else None
 
 
 def write_number(value: float) -> str:
@@ -69,6 +72,14 @@ def _yes_or_no(value: Any) -> bool:
     if word not in _YES + _NO:
         raise RuleError(f"{quoted(value)} is neither true nor false. Write one of the two.")
     return word in _YES
+
+
+def _one_line(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    if _CONTROL.search(line := " ".join(value.split())):
+        raise RuleError(f"{quoted(value)} holds a control character. Remove it.")
+    return line
 
 
 def checked(read: Any) -> BeforeValidator:
@@ -114,7 +125,8 @@ def lower_keys(mapping: Any) -> Any:
 Number = Annotated[float, Field(allow_inf_nan=False), checked(_number)]
 Whole = Annotated[int, checked(_number)]
 YesNo = Annotated[bool, checked(_yes_or_no)]
-Words = Annotated[str, Field(min_length=1)]
+Text = Annotated[str, checked(_one_line)]
+Words = Annotated[str, Field(min_length=1), checked(_one_line)]
 
 
 class Schema(BaseModel):

@@ -10,7 +10,7 @@ STAGES = {
 RULE_SET_NAMES = {"rk": "Rechtschaffen and Kales", "aasm": "AASM"}
 _ALL = tuple(dict.fromkeys(STAGES["rk"] + STAGES["aasm"]))
 _SPELLINGS = {"WAKE": "W", "REM": "R"}
-_COUNTERPARTS = {
+_COUNTERPARTS: dict[str, dict[str, tuple[str, ...]]] = {
     "rk": {"N1": ("S1",), "N2": ("S2",), "N3": ("S3", "S4")},
     "aasm": {"S1": ("N1",), "S2": ("N2",), "S3": ("N3",), "S4": ("N3",)},
 }

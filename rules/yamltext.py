@@ -41,6 +41,11 @@ class Document:
         return next((self.lines[each] for each in around if each in self.lines), None)
 
 
+def normalised(text: str) -> str:
+    """The text with plain line ends and spaces; web pages indent with no-break ones."""
+    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\u00a0", " ")
+
+
 def parse_yaml(text: str) -> Document:
     """Read one YAML document; its data is None where the text holds only comments."""
     if len(text) > MAX_YAML_CHARACTERS:
@@ -48,8 +53,7 @@ def parse_yaml(text: str) -> Document:
             f"it has {len(text):,} characters, and the limit is {MAX_YAML_CHARACTERS:,}. "
             "Check that it is the right file."
         )
-    # Word processors and web pages indent with no-break spaces.
-    text = text.removeprefix("\ufeff").replace("\u00a0", " ")
+    text = normalised(text)
     try:
         return _Builder(YAML(typ="safe", pure=True).parse(text)).document()
     except MarkedYAMLError as error:

@@ -8,10 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from scorer.errors import InputError as InputError
+    from scorer.sleep.profile import load_profile as load_profile
+    from scorer.sleep.result import SleepResult as SleepResult
+    from scorer.sleep.result_files import load_result as load_result
+    from scorer.sleep.scoring import score as score
     from scorer.version import __version__ as __version__
 
 _HOMES = {
     "InputError": "scorer.errors",
+    "SleepResult": "scorer.sleep.result",
+    "load_profile": "scorer.sleep.profile",
+    "load_result": "scorer.sleep.result_files",
+    "score": "scorer.sleep.scoring",
     "__version__": "scorer.version",
 }
 __all__ = list(_HOMES)

@@ -6,12 +6,18 @@ from typing import Annotated
 
 import typer
 
+from scorer.cli.explain import explain
+from scorer.cli.rules import rules
+from scorer.cli.score import score
 from scorer.errors import InputError
 from scorer.version import __version__
 
 EXIT_BAD_INPUT = 2
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(score)
+app.command()(explain)
+app.command()(rules)
 
 
 def _print_version(asked: bool) -> None:

@@ -1,0 +1,52 @@
+"""`somnorules score`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scorer.cli.console import progress_bar, warn
+
+_TIME = "Seconds from the start, or a clock time such as {}."
+
+
+def score(
+    recording: Annotated[Path, typer.Argument(help="An EDF, EDF+ or BDF file, or another format.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the result.")],
+    patient: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The patient's profile (YAML).")
+    ] = None,
+    rules: Annotated[str, typer.Option(metavar="rk|aasm", help="The rule set.")] = "rk",
+    epoch_length: Annotated[int, typer.Option(metavar="30|20", help="In seconds.")] = 30,
+    lights_off: Annotated[
+        str | None, typer.Option(metavar="TIME", help=_TIME.format("22:30"))
+    ] = None,
+    lights_on: Annotated[
+        str | None, typer.Option(metavar="TIME", help=_TIME.format("06:45"))
+    ] = None,
+    second_opinion: Annotated[
+        bool,
+        typer.Option("--second-opinion", help="Add YASA's stages, and mark where they differ."),
+    ] = False,
+) -> None:
+    """Score a night: a hypnogram, sleep metrics, a report, and a reason for every epoch."""
+    from scorer.sleep import scoring
+    from scorer.sleep.result_files import check_folder
+    from scorer.sleep.result_text import result_text
+
+    check_folder(out)
+    with progress_bar() as progress:
+        result = scoring.score(
+            recording,
+            patient=patient,
+            rules=rules,
+            epoch_s=epoch_length,
+            lights_off=lights_off,
+            lights_on=lights_on,
+            second_opinion=second_opinion,
+            progress=lambda step, share: progress(step, 0.9 * share),
+        )
+        progress("Writing the result", 0.9)
+        result.save(out)
+    warn(result.warnings)
+    print(f"{result_text(result)}\n\nReport: {out / 'report.html'}")

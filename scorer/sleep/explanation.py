@@ -1,0 +1,118 @@
+"""Why an epoch has its stage, as data for a page; `str` gives it in words."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import TYPE_CHECKING, Any
+
+from rules.grading import Grading
+from rules.reasons import Reason, RuleTrace, trace
+from rules.rule import NO_RULE, Rule
+from rules.truth import FactTable
+from scorer.output import json_ready
+from scorer.sleep.explanation_text import explanation_text
+from scorer.sleep.hypnogram import UNSCORED
+
+if TYPE_CHECKING:
+    from scorer.sleep.result import SleepResult
+
+_NEGLIGIBLE_SCORE = 0.005
+
+
+@dataclass(frozen=True)
+class RunnerUp:
+    """The stage that came second, and its nearest rule. With nothing missed, it was outranked."""
+
+    stage: str
+    score: float
+    rule: RuleTrace
+    missed: tuple[Reason, ...]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """The reasons for one epoch. The rule, confidence and scores are the automatic stage's."""
+
+    recording: str
+    simulated: bool
+    rule_set: str
+    epoch: int
+    onset_s: float
+    duration_s: float
+    clock: str | None
+    stage: str
+    automatic_stage: str
+    reviewed: bool
+    """Whether a reviewer corrected or confirmed the stage."""
+    second_opinion: str | None
+    confidence: float
+    scores: dict[str, float]
+    rule: RuleTrace | None
+    """The deciding rule; None where no rule matched."""
+    lost: tuple[RuleTrace, ...]
+    """The rules that matched too, strongest first."""
+    runner_up: RunnerUp | None
+    not_judged: tuple[str, ...]
+
+    def plain(self) -> dict[str, Any]:
+        """The same, ready for JSON."""
+        return dict(json_ready(self))
+
+    def __str__(self) -> str:
+        return explanation_text(self)
+
+
+def explain_epoch(result: "SleepResult", epoch: int) -> Explanation:
+    """Explain an epoch, counted from 1, from what the result recorded. No rule is run again."""
+    knowledge, recording = result.knowledge, result.measurements.recording
+    row = result.epochs.iloc[epoch - 1]
+    facts = result.staging.facts.iloc[[epoch - 1]]
+    table = FactTable(facts, knowledge)
+    findings = frozenset(name for name in knowledge.findings if facts[name].iloc[0])
+    automatic = result.automatic.stages[epoch - 1]
+    scores = {stage: float(row[f"score_{stage}"]) for stage in knowledge.stages}
+    moment = recording.start and recording.start + timedelta(seconds=float(row["onset_s"]))
+
+    def traced(rule_id: str) -> RuleTrace:
+        return trace(knowledge.rule(rule_id), table, findings)
+
+    runner_up = None
+    if rival := _nearest_rival(table, automatic, scores):
+        second = traced(rival.id)
+        missed = tuple(reason for reason in second.reasons if not reason.holds)
+        runner_up = RunnerUp(second.conclusion, scores[second.conclusion], second, missed)
+    return Explanation(
+        recording=recording.name,
+        simulated=recording.simulated,
+        rule_set=knowledge.rule_set,
+        epoch=epoch,
+        onset_s=float(row["onset_s"]),
+        duration_s=float(row["duration_s"]),
+        clock=f"{moment:%H:%M:%S}" if moment else None,
+        stage=row["stage"],
+        automatic_stage=automatic,
+        reviewed=epoch in result.corrections,
+        second_opinion=row.get("second_opinion"),
+        confidence=float(row["confidence"]),
+        scores=scores,
+        rule=None if row["rule"] == NO_RULE else traced(row["rule"]),
+        lost=tuple(map(traced, row["lost_rules"].split())),
+        runner_up=runner_up,
+        not_judged=result.measurements.not_judged,
+    )
+
+
+def _nearest_rival(table: FactTable, decided: str, scores: dict[str, float]) -> Rule | None:
+    """The best rule of the best other stage; among stages of no score, the truest rule."""
+    grading = Grading(table)
+
+    def strength(rule: Rule) -> tuple[float, float, float]:
+        score, win = scores[rule.stage or UNSCORED], grading.wins[rule.id][0]
+        return round(score, 6), round(win, 6), grading.truth(rule.conditions)[0]
+
+    unscored_counts = scores[UNSCORED] >= _NEGLIGIBLE_SCORE
+    rivals = [
+        rule
+        for rule in table.knowledge.stage_rules
+        if rule.stage != decided and (rule.stage != UNSCORED or unscored_counts)
+    ]
+    return max(rivals, key=strength, default=None)

@@ -1,0 +1,62 @@
+"""A scored night in a few lines, for a terminal."""
+
+from collections.abc import Iterator
+
+from rules.stages import RULE_SET_NAMES
+from scorer.sleep.explanation_text import wrapped
+from scorer.sleep.metrics_catalogue import METRICS
+from scorer.sleep.result import SleepResult
+
+_HEADLINES = (
+    "time_in_bed_min",
+    "total_sleep_time_min",
+    "sleep_efficiency_percent",
+    "sleep_latency_min",
+    "rem_latency_min",
+    "wake_after_sleep_onset_min",
+)
+
+
+def result_text(result: SleepResult) -> str:
+    """What was scored and against what, the main metrics, the stages, and what was found."""
+    sections = (_about(result), _metrics(result), _stages(result), _found(result))
+    return "\n\n".join("\n".join(section) for section in sections)
+
+
+def _about(result: SleepResult) -> Iterator[str]:
+    recording, background = result.measurements.recording, result.measurements.background
+    yield wrapped(
+        f"{recording.name}{' (simulated)' if recording.simulated else ''}: "
+        f"{len(result.epochs)} epochs of {result.hypnogram.epoch_s:g} s, "
+        f"{RULE_SET_NAMES[result.knowledge.rule_set]} rules"
+    )
+    yield (
+        f"Waking background: {background.frequency_hz:.1f} Hz ({background.frequency_origin}), "
+        f"{background.amplitude_uv:.0f} µV ({background.amplitude_origin})"
+    )
+    if result.corrections:
+        yield f"Epochs corrected by a reviewer: {result.epochs['corrected'].sum()}"
+    if opinion := result.second_opinion:
+        yield f"Epochs in which {opinion.scorer} differs: {result.epochs['differs'].sum()}"
+
+
+def _metrics(result: SleepResult) -> Iterator[str]:
+    for name in _HEADLINES:
+        metric, value = METRICS[name], result.metrics[name]
+        shown = "undefined" if value is None else f"{value:9.1f} {metric.unit}"
+        yield f"{metric.label:<24}{shown}"
+
+
+def _stages(result: SleepResult) -> Iterator[str]:
+    yield f"{'Stage':<8}{'min':>8}{'% of sleep':>12}"
+    for stage, figures in result.metrics["stages"].items():
+        minutes, share = (
+            "" if figures.get(key) is None else f"{figures[key]:.1f}" for key in ("min", "percent")
+        )
+        yield f"{stage:<8}{minutes:>8}{share:>12}".rstrip()
+
+
+def _found(result: SleepResult) -> Iterator[str]:
+    yield wrapped(result.patterns["says"])
+    for sentence in result.measurements.not_judged:
+        yield wrapped(sentence, mark="Not judged: ")

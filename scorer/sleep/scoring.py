@@ -1,0 +1,62 @@
+"""From a recording to a scored night."""
+
+import os
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from scorer.errors import InputError
+from scorer.progress import Progress, silent
+from scorer.recording.model import Recording
+from scorer.recording.reader import read_recording
+from scorer.sleep.lights import with_lights
+from scorer.sleep.measure import measure_night
+from scorer.sleep.profile import Patient, as_profile, measure_settings, rule_set_named
+from scorer.sleep.result import SleepResult, stage_measurements
+from scorer.sleep.second_opinion import require_yasa, yasa_opinion
+
+if TYPE_CHECKING:
+    import mne
+
+EPOCH_LENGTHS_S = (30, 20)
+
+
+def score(
+    recording: "str | os.PathLike[str] | mne.io.BaseRaw",
+    *,
+    patient: Patient = None,
+    rules: str = "rk",
+    epoch_s: int = 30,
+    lights_off: float | str | None = None,
+    lights_on: float | str | None = None,
+    second_opinion: bool = False,
+    progress: Progress = silent,
+) -> SleepResult:
+    """Score a recording: a file, or an `mne.io.Raw`. Input that cannot be used raises InputError.
+
+    `patient` is a profile, its path, or its content as a mapping. `rules` is "rk" or "aasm".
+    `lights_off` and `lights_on` are seconds from the start, or a time of day such as "22:30".
+    `second_opinion` adds YASA's hypnogram. `progress` is called with a step and the share done.
+    """
+    if epoch_s not in EPOCH_LENGTHS_S:
+        raise InputError(f"The epoch length is {epoch_s!r}. Use 30 or 20 (seconds).")
+    rules = rule_set_named(rules)
+    profile = as_profile(patient, rules)
+    if second_opinion:
+        require_yasa()
+    progress("Reading the recording", 0.0)
+    opened: Recording = read_recording(recording, profile.channel_settings)
+    profile = with_lights(profile, opened, lights_off, lights_on)
+    measuring = 0.5 if second_opinion else 0.9
+    measurements = measure_night(
+        opened,
+        measure_settings(profile, int(epoch_s)),
+        lambda step, share: progress(step, measuring * share),
+    )
+    progress("Applying the rules", measuring)
+    result = stage_measurements(measurements, profile, rules)
+    if second_opinion:
+        progress("Asking YASA for a second opinion", 0.55)
+        opinion = yasa_opinion(opened, int(epoch_s), len(measurements.facts))
+        result = replace(result, second_opinion=opinion)
+    progress("Scored", 1.0)
+    return result
