@@ -61,7 +61,8 @@ def _readings(text: str) -> tuple[date | None, date | None]:
 
 def _date(year: int, month: int, day: int) -> date | None:
     with suppress(ValueError):
-        return date(year if year > 99 else year + (1900 if year >= 85 else 2000), month, day)
+        if not 99 < year < 1800 and year < 2200:
+            return date(year if year > 99 else year + (1900 if year >= 85 else 2000), month, day)
     return None
 
 
@@ -120,9 +121,10 @@ def shift_to_recording(source: Source, recording: Start | None, first_s: float) 
                 return 0.0  # a converter stamps the day of its run, and keeps the onsets
         shift_s = (by_time_s - _EARLIEST_S) % DAY_S + _EARLIEST_S
     if abs(shift_s) >= 1:
+        side = "after" if shift_s > 0 else "before"
         source.warn(
-            f"by the clock it starts {seconds(abs(shift_s))} {'after' if shift_s > 0 else 'before'} "
-            "the recording, and is placed there."
+            f"by the clock it starts {seconds(abs(shift_s))} {side} the recording, and is "
+            "placed there."
         )
     return shift_s
 

@@ -1,13 +1,15 @@
 """Stages as EDF+ annotations, read and written."""
 
 import io
-import warnings
-from datetime import datetime
+import os
+from datetime import datetime, timedelta
 from pathlib import Path
 
-import edfio
-
 from scorer.output import replace_file
+from scorer.recording.edf_header import SIMULATOR_EQUIPMENT, read_header
+from scorer.recording.edf_records import count_records, opened
+from scorer.recording.edf_timeline import read_annotations, read_timeline
+from scorer.recording.model import UNKNOWN_DATE
 from scorer.sleep.hypnogram import Hypnogram
 from scorer.sleep.hypnogram_files.source import Entry, Source, known_start, seconds
 
@@ -15,13 +17,23 @@ _EDF_YEARS = range(1985, 2085)
 
 
 def read_edf_annotations(path: Path) -> Source:
-    source = Source(path, "EDF+ annotations", [])
-    with warnings.catch_warnings(record=True):
-        edf = edfio.read_edf(path)
-        source.entries = [
-            Entry(a.text, a.onset, a.duration, f"the annotation at {seconds(a.onset)}", True)
-            for a in edf.annotations
-        ]
+    """The annotations of an EDF+ or BDF+ file, with or without signals."""
+    source, name = Source(path, "EDF+ annotations", []), str(path)
+    with opened(path) as file:
+        header = read_header(file, name, need_signals=False)
+        if not any(s.holds_annotations and s.samples_per_record for s in header.signals):
+            raise source.error("has no annotations, so no stages. Give the hypnogram's own file.")
+        records, warnings = count_records(header, os.fstat(file.fileno()).st_size, path.name, False)
+        # Only the first time stamp matters: annotations carry their own times.
+        offset_s = read_timeline(file, header, 1, name).offset_s
+        notes = read_annotations(file, header, records, offset_s, name)
+    source.warnings += warnings
+    source.simulated = header.simulated
+    source.start = known_start(header.start and header.start + timedelta(seconds=offset_s))
+    source.entries = [
+        Entry(text, onset_s, duration_s, f"the annotation at {seconds(onset_s)}", is_event=True)
+        for onset_s, duration_s, text in notes
+    ]
     return source
 
 
@@ -36,25 +48,23 @@ def write_stages_edf(
 
     `start` is the recording's, by which viewers lay the stages over the signals.
     """
+    import edfio
+
     annotations = [
         edfio.EdfAnnotation(round(onset_s, 6), hypnogram.epoch_s, _standard_text(stage))
         for onset_s, stage in zip(hypnogram.onsets_s, hypnogram.stages, strict=True)
     ]
-    notes = {
-        "Lights off": hypnogram.lights_off_s,
-        "Lights on": hypnogram.lights_on_s,
-        "Simulated recording": 0.0 if simulated else None,
-    }
+    lights = {"Lights off": hypnogram.lights_off_s, "Lights on": hypnogram.lights_on_s}
     annotations += [
-        edfio.EdfAnnotation(at, None, text) for text, at in notes.items() if at is not None
+        edfio.EdfAnnotation(at_s, None, text) for text, at_s in lights.items() if at_s is not None
     ]
-    is_dated = start is not None and start.year in _EDF_YEARS
-    edf = edfio.Edf(
-        [],
-        recording=edfio.Recording(startdate=start.date() if start and is_dated else None),
-        starttime=start.time() if start else None,
-        annotations=annotations,
+    day = start.date() if start and start.year in _EDF_YEARS else UNKNOWN_DATE
+    recording = edfio.Recording(
+        startdate=None if day == UNKNOWN_DATE else day,
+        equipment_code=SIMULATOR_EQUIPMENT if simulated else "X",
     )
+    clock = start.time() if start else None
+    edf = edfio.Edf([], recording=recording, starttime=clock, annotations=annotations)
     content = io.BytesIO()
     edf.write(content)
     replace_file(path, content.getvalue())

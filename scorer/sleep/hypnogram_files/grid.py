@@ -54,9 +54,9 @@ def fit_grid(source: Source, spans: Sequence[Span], wanted_s: float | None) -> G
     edges = sorted({edge for span in spans for edge in (span.onset_s, span.end_s)})
     lengths = Counter(round(span.end_s - span.onset_s, 3) for span in spans)
     commonest_s, count = lengths.most_common(1)[0]
-    stated_s = (
-        commonest_s if count > 1 and count >= len(spans) - 2 and count * 2 > len(spans) else None
-    )
+    # Only a file that repeats a stage has one row an epoch; in others, a row is a run.
+    repeats = any(one.stage == other.stage for one, other in pairwise(sorted(spans)))
+    stated_s = commonest_s if repeats and count * 2 > len(spans) else None
     candidates = (wanted_s, source.epoch_s, _whole(stated_s), stated_s, *USUAL_EPOCHS_S)
     for kept in (edges, edges[:-1], edges[1:], edges[1:-1]):
         for epoch_s in candidates:

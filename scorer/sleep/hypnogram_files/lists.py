@@ -8,19 +8,24 @@ from pathlib import Path
 
 from scorer.cells import fold, is_missing, parse_number
 from scorer.sleep.hypnogram import UNSCORED
-from scorer.sleep.hypnogram_files import words
+from scorer.sleep.hypnogram_files import columns, words
 from scorer.sleep.hypnogram_files.clock import is_stamp, parse_stamp, time_line
 from scorer.sleep.hypnogram_files.source import Entry, Source
-from scorer.sleep.hypnogram_files.table import STAGE_COLUMNS, epoch_indices
+from scorer.sleep.hypnogram_files.table_times import epoch_indices
 from scorer.tables import split_rows
 from scorer.textfile import quoted
 
 _DREAMS_STEP_S = 5.0
-_DREAMS_LEGEND = {"5": "W", "4": "R", "3": "S1", "2": "S2", "1": "S3", "0": "S4"}
+_DREAMS_RK = {"5": "W", "4": "R", "3": "S1", "2": "S2", "1": "S3", "0": "S4"}
+_DREAMS_LEGENDS = {
+    "[hypnogram]": _DREAMS_RK,
+    "[hypnogramr&k]": _DREAMS_RK,
+    "[hypnogramaasm]": {"5": "W", "4": "R", "3": "N1", "2": "N2", "1": "N3"},
+}
 # Luna's L is an epoch with the lights on. Elsewhere it may be light sleep.
 _LUNA_LEGEND = {"l": UNSCORED}
 _DOMINO_ROW = re.compile(
-    r'"?(?P<time>[^;\t"]*\d:\d\d:\d\d(?:[.,]\d+)?(?: [AP]M)?)"?\s*[;,\t](?P<label>.*)'
+    r'"?(?P<time>[^;\t"]*\d:\d\d:\d\d(?:[.,]\d+)?(?: [AP]M)?)"?\s*[;,\t ](?P<label>.*)'
 )
 _DOMINO_RATE = re.compile(r"^\W*Rate:\s*([0-9]{1,3})\s*s", re.IGNORECASE | re.MULTILINE)
 
@@ -62,7 +67,7 @@ def _clock_row(line: str) -> tuple[str, str] | None:
     match = _DOMINO_ROW.fullmatch(line) if len(line) < 200 else None
     if match is None or not is_stamp(match["time"]) or re.fullmatch(r"\d{3}", match["label"]):
         return None
-    return match["time"], match["label"].strip(' \t"')
+    return match["time"], match["label"].strip(' \t";,')
 
 
 def read_list(path: Path, text: str) -> Source:
@@ -75,16 +80,21 @@ def read_list(path: Path, text: str) -> Source:
     if path.suffix.lower() == ".eannot":
         source.layout, source.legend = "Luna", _LUNA_LEGEND
     heading = _heading_length(lines)
-    is_dreams = any(cells[0].lower() == "[hypnogram]" for _, cells in lines[:heading])
+    dreams = [_DREAMS_LEGENDS.get(cells[0].lower()) for _, cells in lines[:heading]]
     for number, cells in lines[:heading]:
-        if fold(cells[0]) not in STAGE_COLUMNS:
-            source.warn(f"line {number}, {quoted(' '.join(cells))}, is taken for a title.")
+        if not _is_name(cells[0]):
+            source.warn(f"line {number} is taken for a title.")
     lines = lines[heading:]
     _note_blank_lines(source, lines, text)
     source.entries = _entries(source, lines)
-    if is_dreams:
+    if legend := next(filter(None, dreams), None):
+        source.legend = legend
         _join_dreams_steps(source)
     return source
+
+
+def _is_name(text: str) -> bool:
+    return fold(text) in (*columns.STAGE, "label", "value") or text.lower() in _DREAMS_LEGENDS
 
 
 def _heading_length(lines: Lines) -> int:
@@ -93,11 +103,11 @@ def _heading_length(lines: Lines) -> int:
     counts = Counter(texts)
     for index, text in enumerate(texts):
         parts = text.split()
-        is_phrase = len(parts) > 1 and counts[text] == 1 and not words.is_code(parts[0])
+        is_phrase = len(parts) > 1 and counts[text] == 1 and not parts[0][0].isdigit()
         is_stage = (
             words.stage_of(text) or words.claims_to_be_stage(text) or words.stage_of(parts[0])
         )
-        if fold(text) not in STAGE_COLUMNS and (is_stage or not is_phrase):
+        if not _is_name(text) and (is_stage or not is_phrase):
             return index
     return len(texts)
 
@@ -143,7 +153,7 @@ def _split_spaces(cells: tuple[str, ...]) -> tuple[str, ...]:
 
 def _join_dreams_steps(source: Source) -> None:
     """DREAMS repeats a code every 5 s; only the runs show the epochs that were scored."""
-    source.layout, source.legend, source.in_epochs = "DREAMS", _DREAMS_LEGEND, False
+    source.layout, source.in_epochs = "DREAMS", False
     runs = [list(run) for _, run in groupby(source.entries, key=lambda entry: entry.label)]
     source.entries = [
         run[0]._replace(onset=run[0].onset * _DREAMS_STEP_S, duration=len(run) * _DREAMS_STEP_S)

@@ -6,12 +6,14 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from scorer.errors import InputError
+from scorer.recording.edf_header import has_edf_signature
+from scorer.recording.model import UNKNOWN_DATE
 from scorer.sleep.hypnogram import Hypnogram
 from scorer.sleep.hypnogram_files.clock import shift_to_recording
 from scorer.sleep.hypnogram_files.edf import read_edf_annotations
 from scorer.sleep.hypnogram_files.grid import LONGEST_EPOCH_S, SHORTEST_EPOCH_S
 from scorer.sleep.hypnogram_files.lists import read_clock_list, read_list
-from scorer.sleep.hypnogram_files.source import NO_DATE, Source, known_start
+from scorer.sleep.hypnogram_files.source import Source, known_start
 from scorer.sleep.hypnogram_files.stages import to_hypnogram
 from scorer.sleep.hypnogram_files.table import read_stage_table
 from scorer.sleep.hypnogram_files.words import parse_codes
@@ -19,8 +21,6 @@ from scorer.sleep.hypnogram_files.xml_layouts import read_xml
 from scorer.textfile import quoted, read_bytes, read_text
 
 Codes = str | Mapping[str, str] | Mapping[int, str] | None
-
-_EDF_MARKS = (b"0       ", b"\xffBIOSEMI")
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class HypnogramFile:
     start: datetime | None
     """The clock at time zero, if known. Its date is 1 January 1985 if only the time is."""
     warnings: tuple[str, ...]
+    simulated: bool = False
 
 
 def read_hypnogram(
@@ -74,16 +75,20 @@ def read_hypnogram_file(
     shift_s = shift_to_recording(source, recording, hypnogram.onset_s)
     start = recording_start if recording else _own_start(source, shift_s)
     warnings = tuple(dict.fromkeys(source.warnings))
-    return HypnogramFile(_shifted(hypnogram, shift_s), source.layout, start, warnings)
+    return HypnogramFile(
+        _shifted(hypnogram, shift_s), source.layout, start, warnings, source.simulated
+    )
 
 
 def _read_source(path: Path, column: str | None) -> Source:
     head = read_bytes(path, 256)
-    if head.startswith(_EDF_MARKS) and b"\n" not in head:
+    if has_edf_signature(head) and len(head) == 256 and not set(head[:192]) & set(b"\r\n"):
         return read_edf_annotations(path)
     text = read_text(path)
     if text.lstrip().startswith("<"):
         return read_xml(path, text)
+    if text.lstrip().startswith("{"):
+        raise InputError(f"{path}: is JSON, not a hypnogram. Give the table that it describes.")
     if source := read_stage_table(path, text, column):
         return source
     if column:
@@ -97,8 +102,9 @@ def _own_start(source: Source, shift_s: float) -> datetime | None:
     if source.start is None:
         return None
     days = source.start.days
-    zero = datetime.combine(days[0] if len(days) == 1 else NO_DATE, source.start.time)
-    return zero - timedelta(seconds=shift_s)
+    day = days[0] if len(days) == 1 else UNKNOWN_DATE
+    zero = datetime.combine(day, source.start.time) - timedelta(seconds=shift_s)
+    return zero if day != UNKNOWN_DATE else datetime.combine(day, zero.time())
 
 
 def _shifted(hypnogram: Hypnogram, shift_s: float) -> Hypnogram:

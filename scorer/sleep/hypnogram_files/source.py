@@ -7,9 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scorer.errors import InputError
-
-NO_DATE = date(1985, 1, 1)
-"""What an EDF header holds when the date is unknown or hidden."""
+from scorer.recording.model import UNKNOWN_DATE
 
 
 class Entry(NamedTuple):
@@ -46,6 +44,7 @@ class Source:
     start: Start | None = None
     by_clock: bool = False
     """Only the clock ties its times to the recording."""
+    simulated: bool = False
     warnings: list[str] = field(default_factory=list)
 
     def warn(self, message: str) -> None:
@@ -64,6 +63,6 @@ def seconds(value: float) -> str:
 
 def known_start(start: datetime | None) -> Start | None:
     """What an EDF start tells: 1 January 1985 stands for no date and, at midnight, for no time."""
-    if start is None or start.replace(tzinfo=None) == datetime.combine(NO_DATE, time()):
+    if start is None or start.replace(tzinfo=None) == datetime.combine(UNKNOWN_DATE, time()):
         return None
-    return Start(start.time(), () if start.date() == NO_DATE else (start.date(),))
+    return Start(start.time(), () if start.date() == UNKNOWN_DATE else (start.date(),))

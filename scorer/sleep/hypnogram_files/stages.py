@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from scorer.errors import InputError
+from scorer.recording.model import lights_switch
 from scorer.sleep.hypnogram import UNSCORED, Hypnogram, five_stage
 from scorer.sleep.hypnogram_files import words
 from scorer.sleep.hypnogram_files.grid import (
@@ -32,9 +33,9 @@ def to_hypnogram(source: Source, codes: Mapping[str, str], epoch_s: float | None
     meanings = _meanings(source, codes)
     entries = [entry for entry in entries if meanings[entry.label] != words.IGNORE]
     staged, others = _stages_and_others(source, entries, meanings, codes)
+    _require_forward_clock(source, staged)
     spans = _spans(source, staged, epoch_s)
-    lone = _lone_epochs(others, staged, spans, fit_grid(source, spans, epoch_s))
-    if lone:
+    if lone := _lone_epochs(source, others, staged, spans, epoch_s):
         spans = _spans(source, staged + _named(source, lone, meanings), epoch_s)
     grid = fit_grid(source, spans, epoch_s)
     if grid.epoch_s not in ((epoch_s,) if epoch_s else USUAL_EPOCHS_S):
@@ -81,7 +82,7 @@ def _stages_and_others(
     codes: Mapping[str, str],
 ) -> tuple[Staged, list[Entry]]:
     """Part the entries that are surely stages from those that may be something else."""
-    lights = {label for label in meanings if not meanings[label] and words.lights_of(label)}
+    lights = {label for label in meanings if not meanings[label] and lights_switch(label)}
     sure_events = {
         label
         for label, stage in meanings.items()
@@ -143,10 +144,35 @@ def _spans(source: Source, staged: Staged, epoch_s: float | None) -> list[Span]:
     ]
 
 
+def _require_forward_clock(source: Source, staged: Staged) -> None:
+    """Without dates, only the order of the rows tells the evening from the next morning."""
+    if not source.by_clock or (source.start and source.start.days):
+        return
+    for (earlier, _), (later, _) in pairwise(staged):
+        if later.onset < earlier.onset:
+            raise source.error(
+                "the clock goes back here. Keep the rows in order of time, with a 24-hour clock "
+                "or AM and PM; if the clocks went back that night, export times in seconds.",
+                later.place,
+            )
+
+
 def _lone_epochs(
-    others: Sequence[Entry], staged: Staged, spans: Sequence[Span], grid: Grid
+    source: Source,
+    others: Sequence[Entry],
+    staged: Staged,
+    spans: Sequence[Span],
+    epoch_s: float | None,
 ) -> list[Entry]:
     """The events that fill whole epochs which have no stage: they can only be the stage."""
+    grids = {fit_grid(source, spans, wanted_s) for wanted_s in (epoch_s, *USUAL_EPOCHS_S)}
+    lone = {entry for grid in grids for entry in _alone_on(grid, others, staged, spans)}
+    return [entry for entry in others if entry in lone]
+
+
+def _alone_on(
+    grid: Grid, others: Sequence[Entry], staged: Staged, spans: Sequence[Span]
+) -> list[Entry]:
     taken: set[int] = set()
     for entry, span in zip((entry for entry, _ in staged), spans, strict=True):
         start = grid.index(span.onset_s)
@@ -160,7 +186,7 @@ def _lone_epochs(
             continue
         start, stop = grid.index(entry.onset), grid.index(end_s)
         if _is_mark(entry):
-            alone = all_marks and first < start < last and start not in taken
+            alone = all_marks and first - 1 <= start <= last + 1 and start not in taken
         else:
             alone = start < stop and taken.isdisjoint(range(max(start, first), min(stop, last + 1)))
         if alone:
@@ -171,9 +197,9 @@ def _lone_epochs(
 def _one_stage_set(source: Source, stages: Sequence[str]) -> tuple[str, ...]:
     """All R&K or all AASM. A file that has N4 is R&K under the newer names, as DOMINO's are."""
     present = set(stages)
-    if "N3" not in present or present & {"N4", "S4"}:
-        if present & {"N4", "S1", "S2", "S3", "S4", "MT"}:
-            return tuple(stage.replace("N", "S") for stage in stages)
+    has_stage_4 = bool(present & {"N4", "S4"})
+    if has_stage_4 or ("N3" not in present and present & {"S1", "S2", "S3", "MT"}):
+        return tuple(stage.replace("N", "S") for stage in stages)
     if "MT" in present:
         source.warn(
             f"AASM has no movement time: {stages.count('MT')} such epochs are read as {UNSCORED}."
@@ -185,7 +211,7 @@ def _lights(
     source: Source, entries: Sequence[Entry], spans: Sequence[Span]
 ) -> tuple[float | None, float | None]:
     """The first lights off, and the last lights on unless they went off again."""
-    said = {label: words.lights_of(label) for label in {entry.label for entry in entries}}
+    said = {label: lights_switch(label) for label in {entry.label for entry in entries}}
     switches = sorted((entry.onset, did) for entry in entries if (did := said[entry.label]))
     if source.legend.get(_LUNA_LIGHTS_ON) == UNSCORED:
         lit = [(e.onset, e.label.lower() == _LUNA_LIGHTS_ON) for e in entries]

@@ -19,7 +19,7 @@ _NAMES = {
     "R": "r rem paradoxal быстрый фбс",
     "MT": "mt m movement movementtime mvt mouvement bewegung движение",
     "N3": "sws",
-    UNSCORED: "u uns unscored notscored unscorable unstaged unknown undefined nostage a art "
+    UNSCORED: "u ns uns unscored notscored unscorable unstaged unknown undefined nostage a art "
     "artefact artifact artefakt артефакт disconnected disconnection",
 }
 _WORDS = {fold(word): stage for stage, words in _NAMES.items() for word in words.split()}
@@ -33,10 +33,6 @@ _SLEEP_WORD = re.compile(r"^(sleep|sommeil)_|_(sleep|сон)$")
 # Among events, these usually mark something within an epoch.
 _ALSO_EVENTS = re.compile(
     r"[amu]|mvt|mou?vement|bewegung|движение|art.*|артефакт|un(known|def.*)|disc.*"
-)
-_LIGHTS = re.compile(
-    r"(?:lights?|licht|lumieres?|свет)_?(?:(off|out|aus|eteinte?s?|выкл\w*)|"
-    r"(on|an|allumee?s?|вкл\w*))(_|$)"
 )
 _NUMBER = re.compile(r"([+-]?[0-9]{1,9})([.,]0*)?")
 _PAIR = re.compile(r"\s*([^=,;]+?)\s*=\s*([^\s,;=]+)[\s,;]*")
@@ -63,12 +59,6 @@ def claims_to_be_stage(label: str) -> bool:
 def may_be_event(label: str) -> bool:
     """Whether a stage's name is also an event's, as `Movement` is."""
     return bool(_ALSO_EVENTS.fullmatch(fold(label)))
-
-
-def lights_of(label: str) -> str | None:
-    """`off` or `on`, if the label says what the lights did."""
-    match = _LIGHTS.match(fold(label))
-    return None if match is None else "off" if match[1] else "on"
 
 
 def is_code(label: str) -> bool:

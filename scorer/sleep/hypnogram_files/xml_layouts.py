@@ -4,6 +4,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from scorer.cells import parse_number
+from scorer.recording.model import lights_switch
 from scorer.sleep.hypnogram_files import words
 from scorer.sleep.hypnogram_files.source import Entry, Source
 from scorer.textfile import quoted
@@ -43,7 +44,7 @@ def read_xml(path: Path, text: str) -> Source:
             and not _text(event, "eventtype")
             and bool(words.stage_of(label))
         )
-        if is_stage or words.lights_of(label):
+        if is_stage or lights_switch(label):
             place = f"scored event {number}"
             duration_s = _number(source, event, "duration", place) if is_stage else None
             source.entries.append(
