@@ -7,19 +7,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from scorer.cohort.batch import score_cohort as score_cohort
     from scorer.errors import InputError as InputError
+    from scorer.inspection import inspect_recording as inspect_recording
     from scorer.sleep.profile import load_profile as load_profile
     from scorer.sleep.result import SleepResult as SleepResult
     from scorer.sleep.result_files import load_result as load_result
     from scorer.sleep.scoring import score as score
+    from scorer.validation.runner import validate as validate
     from scorer.version import __version__ as __version__
 
 _HOMES = {
     "InputError": "scorer.errors",
     "SleepResult": "scorer.sleep.result",
+    "inspect_recording": "scorer.inspection",
     "load_profile": "scorer.sleep.profile",
     "load_result": "scorer.sleep.result_files",
     "score": "scorer.sleep.scoring",
+    "score_cohort": "scorer.cohort.batch",
+    "validate": "scorer.validation.runner",
     "__version__": "scorer.version",
 }
 __all__ = list(_HOMES)

@@ -6,18 +6,26 @@ from typing import Annotated
 
 import typer
 
+from scorer.cli.batch import batch
 from scorer.cli.explain import explain
+from scorer.cli.inspect import inspect
+from scorer.cli.hypnogram import hypnogram
 from scorer.cli.rules import rules
 from scorer.cli.score import score
+from scorer.cli.validate import validate
 from scorer.errors import InputError
 from scorer.version import __version__
 
 EXIT_BAD_INPUT = 2
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(inspect)
 app.command()(score)
 app.command()(explain)
 app.command()(rules)
+app.command()(hypnogram)
+app.command()(validate)
+app.command()(batch)
 
 
 def _print_version(asked: bool) -> None:

@@ -10,6 +10,7 @@ from scorer.cohort.nights import MARK_COLUMNS, Cohort, Night
 from scorer.errors import InputError
 from scorer.output.ledger import ledger_name, ledgers, read_files
 from scorer.recording.reader import is_recording
+from scorer.sleep.result_files import KIND
 
 _TABLE = r"(?:csv|tsv|txt)"
 _REFERENCE_NAMES = (
@@ -64,7 +65,7 @@ def _files(root: Path, warnings: list[str]) -> Iterator[Path]:
             continue
         seen.add(here.resolve())
         # Our own stages are never a reference.
-        ours = read_files(here / ledger_name("score")) if ledgers(here) else {}
+        ours = read_files(here / ledger_name(KIND)) if ledgers(here) else {}
         yield from (here / each for each in sorted(files) if each[0] != "." and each not in ours)
 
 

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from scorer.cells import is_missing, parse_path
 from scorer.cohort.nights import MARK_COLUMNS, Cohort, Night, identity
+from scorer.sleep.scoring import EPOCH_LENGTHS_S
 from scorer.tables import Row, Table, read_table
 
 COLUMNS = (
     *("recording", "reference", "patient", "group", "epoch_s", "reference_epoch_s", "codes"),
-    *(*MARK_COLUMNS, "marks_from_s", "marks_to_s"),
+    *("column", *MARK_COLUMNS, "marks_from_s", "marks_to_s"),
 )
-EPOCH_LENGTHS_S = (30, 20)
 _ALIASES = {"profile": "patient", "hypnogram": "reference", "epoch_length": "epoch_s"}
 
 
@@ -49,6 +49,7 @@ def _night(row: Row, base: Path) -> Night:
         reference=file("reference"),
         reference_epoch_s=row.optional_number("reference_epoch_s"),
         codes=None if is_missing(row.text("codes")) else row.text("codes"),
+        column=None if is_missing(row.text("column")) else row.text("column"),
         marks={kind: path for column, kind in MARK_COLUMNS.items() if (path := file(column))},
         marks_from_s=marks_from_s,
         marks_to_s=marks_to_s,

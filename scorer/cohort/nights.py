@@ -35,6 +35,7 @@ class Night:
     reference: Path | None = None
     reference_epoch_s: float | None = None
     codes: str | None = None
+    column: str | None = None
     marks: Mapping[str, Path] = field(default_factory=dict)
     """Files of expert marks, by kind of event."""
     marks_from_s: float | None = None
@@ -78,4 +79,5 @@ def _code(night: Night) -> str:
 def identity(night: Night) -> tuple[object, ...]:
     """What makes two rows of a manifest different nights."""
     files = (night.recording, night.patient, night.reference, *night.marks.values())
-    return (*map(str, files), night.group, night.epoch_s, night.marks_from_s, night.marks_to_s)
+    span_s = (night.marks_from_s, night.marks_to_s)
+    return (*map(str, files), night.group, night.epoch_s, night.column, *span_s)

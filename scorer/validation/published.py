@@ -23,7 +23,7 @@ def sample_epochs(nights: Sequence[StagePairs], seed: int) -> list[StagePairs]:
     """
     generator = np.random.default_rng(seed)
     chosen: list[list[int]] = [[] for _ in nights]
-    for name in PUBLISHED:
+    for name in PUBLISHED if nights else ():
         epochs = [np.unique(night.reference_epoch[night.is_class(name)]) for night in nights]
         owners = np.repeat(np.arange(len(nights)), [each.size for each in epochs])
         drawn = generator.choice(owners.size, min(EPOCHS_PER_CLASS, owners.size), replace=False)

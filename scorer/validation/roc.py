@@ -74,6 +74,8 @@ def resampled_aucs(
     A group is (truth, scores, weights). Scores are gathered into levels, so that thousands of
     nights resample in a moment; that moves the AUC of all groups by less than 0.001.
     """
+    if len(times) == 0:
+        return np.zeros(0)
     truth, scores, weights = (np.concatenate(part) for part in zip(*groups, strict=True))
     curve = roc_curve(truth, scores, weights)
     if curve is None:

@@ -92,6 +92,8 @@ def curves(
     nights: Sequence[StagePairs], name: str
 ) -> tuple[RocCurve | None, PrecisionRecallCurve | None]:
     """Both curves of a class. Unscored time is a mistake at every threshold of the ROC curve."""
+    if not nights:
+        return None, None
     ranked = [_ranked(night, name) for night in nights]
     truth, scores, seconds = (np.concatenate(part) for part in zip(*ranked, strict=True))
     never_called = np.where(np.isinf(scores), -np.inf, scores)
@@ -132,7 +134,7 @@ def stage_intervals(
     """Intervals laid out as the figures are. Nights of one recording are drawn together."""
     names, unit = np.unique(recordings, return_inverse=True)
     draws = [np.bincount(drawn, None, names.size) for drawn in draw_groups(names.size, seed=seed)]
-    times = np.reshape(draws, (-1, names.size))[:, unit].astype(float)
+    times = np.reshape(draws, (len(draws), names.size))[:, unit].astype(float)
     figures = [_hard_figures(each) for each in np.tensordot(times, _confusions(nights), 1)]
     intervals: dict[str, Any] = {
         figure: percentile_interval(each[figure] for each in figures)
@@ -153,7 +155,8 @@ def _confusions(nights: Sequence[StagePairs]) -> Floats:
     """Two matrices a night: all its time, and that again only if it can judge S3 and S4."""
     labels = range(len(_FINE))
     each = [confusion_matrix(n.reference, n.scored, labels, n.seconds) for n in nights]
-    return np.array([[m, m * ("S4" in n.scores)] for m, n in zip(each, nights, strict=True)])
+    both = [[m, m * ("S4" in night.scores)] for m, night in zip(each, nights, strict=True)]
+    return np.reshape(both, (len(nights), 2, len(_FINE), len(_FINE)))
 
 
 def _five_stages(confusions: Floats) -> Floats:
