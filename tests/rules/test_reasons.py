@@ -1,0 +1,44 @@
+import pandas as pd
+import pytest
+
+from rules.engine import decide
+from rules.reasons import trace
+from rules.truth import FactTable
+from tests.rules.helpers import finding, knowledge, rule
+
+
+def reasons(conditions, *findings, **facts):
+    base = knowledge(*findings, rule("r", conditions, "W"))
+    epoch = FactTable(pd.DataFrame([facts]), base)
+    return trace(base.rule("r"), epoch, decide(facts, base).findings).reasons
+
+
+def test_a_value_stands_against_its_threshold_with_unit_and_meaning():
+    [reason] = reasons(["alpha > wake_percent"], alpha=62.34)
+    assert (reason.holds, reason.value, reason.limit, reason.unit) == (True, 62.34, 50, "%")
+    assert reason.limit_meaning == "Alpha that makes wake"
+    assert reason.words == "Alpha: 62.3 %; needs over 50 % (wake_percent)"
+
+
+@pytest.mark.parametrize(
+    ("condition", "facts", "words"),
+    [
+        ("alpha > 50", {"alpha": 50.0004}, "Alpha: 50.0004 %; needs over 50 %"),
+        ("tone < 2", {"tone": 1234.4}, "Tone: 1234 µV; needs under 2 µV"),
+        ("tone < 2", {}, "Tone: unknown; needs under 2 µV"),
+        ("spindles == 0", {"spindles": 2}, "Spindles: 2; needs exactly 0"),
+        ("not nystagmus", {"nystagmus": True}, "Nystagmus: yes; needs no"),
+        ("previous_stage in S2 R", {"previous_stage": "W"}, "Stage before: W; needs S2 or R"),
+    ],
+)
+def test_words(condition, facts, words):
+    assert reasons([condition], **facts)[0].words == words
+
+
+def test_a_finding_opens_once_into_the_rules_that_found_it_or_could_have():
+    rules = [finding("busy", ["tone > 5"], "by.tone"), finding("busy", ["alpha > 5"], "by.alpha")]
+    first, again = reasons(["busy", "not busy"], *rules, tone=9, alpha=0)
+    assert [(r.id, r.reasons[0].value) for r in first.rules] == [("by.tone", 9)]
+    assert (again.holds, again.rules) == (False, ())
+    [absent] = reasons(["busy"], *rules, tone=0, alpha=0)
+    assert [(r.id, r.matched) for r in absent.rules] == [("by.tone", False), ("by.alpha", False)]
