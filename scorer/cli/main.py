@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from scorer.cli.batch import batch
+from scorer.cli.demo import demo
 from scorer.cli.explain import explain
 from scorer.cli.inspect import inspect
 from scorer.cli.hypnogram import hypnogram
@@ -20,6 +21,7 @@ EXIT_BAD_INPUT = 2
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(inspect)
+app.command()(demo)
 app.command()(score)
 app.command()(explain)
 app.command()(rules)

@@ -108,4 +108,4 @@ def _ecg(scene: Scene) -> Samples:
             height_uv * np.exp(-0.5 * np.minimum(((time_s - at_s) / width_s) ** 2, 50))
             for at_s, width_s, height_uv in _HEARTBEAT
         )
-    return ecg - ecg.mean()
+    return np.asarray(ecg - ecg.mean())

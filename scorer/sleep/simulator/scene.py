@@ -53,7 +53,8 @@ class Scene:
         """One value a second, joined by straight lines at the sampling rate."""
         values = per_second.astype(np.float32)
         ramp = np.arange(self.rate_hz, dtype=np.float32) / self.rate_hz
-        return (values[:, None] + np.diff(values, append=values[-1])[:, None] * ramp).ravel()
+        slopes = np.diff(values, append=values[-1])
+        return np.asarray(values[:, None] + slopes[:, None] * ramp, dtype=np.float32).ravel()
 
     def onsets(self, per_min: Signal, apart_s: float = 0.0) -> Iterator[float]:
         """Random times at each second's rate, with a refractory time between them."""
@@ -106,9 +107,9 @@ class Scene:
         """Waking up is active and falling asleep is relaxed; between them the states take turns."""
         if count < 4:
             return ["relaxed"] * count
-        turns = ("relaxed", "alert")
+        turns = ["relaxed", "alert"]
         if self.patient.nystagmus:
-            turns += ("quiet", "quiet")
+            turns += ["quiet", "quiet"]
         names = ["alert"] * 2
         while len(names) < count - 2:
             for turn in self.rng.permutation(turns):
