@@ -10,6 +10,14 @@ if TYPE_CHECKING:
     from scorer.cohort.batch import score_cohort as score_cohort
     from scorer.errors import InputError as InputError
     from scorer.inspection import inspect_recording as inspect_recording
+    from scorer.monitoring.anesthesia.monitor import AnesthesiaMonitor as AnesthesiaMonitor
+    from scorer.monitoring.anesthesia.monitor import anesthesia_depth as anesthesia_depth
+    from scorer.monitoring.anesthesia.validation import calibrate_anesthesia as calibrate_anesthesia
+    from scorer.monitoring.anesthesia.validation import validate_anesthesia as validate_anesthesia
+    from scorer.monitoring.brain_state.monitor import BrainStateMonitor as BrainStateMonitor
+    from scorer.monitoring.brain_state.monitor import brain_state as brain_state
+    from scorer.monitoring.result import MonitorResult as MonitorResult
+    from scorer.sleep.hypnogram_files.convert import convert_hypnogram as convert_hypnogram
     from scorer.sleep.profile import load_profile as load_profile
     from scorer.sleep.result import SleepResult as SleepResult
     from scorer.sleep.result_files import load_result as load_result
@@ -20,12 +28,20 @@ if TYPE_CHECKING:
 _HOMES = {
     "InputError": "scorer.errors",
     "SleepResult": "scorer.sleep.result",
+    "convert_hypnogram": "scorer.sleep.hypnogram_files.convert",
     "inspect_recording": "scorer.inspection",
     "load_profile": "scorer.sleep.profile",
     "load_result": "scorer.sleep.result_files",
     "score": "scorer.sleep.scoring",
     "score_cohort": "scorer.cohort.batch",
     "validate": "scorer.validation.runner",
+    "AnesthesiaMonitor": "scorer.monitoring.anesthesia.monitor",
+    "anesthesia_depth": "scorer.monitoring.anesthesia.monitor",
+    "calibrate_anesthesia": "scorer.monitoring.anesthesia.validation",
+    "validate_anesthesia": "scorer.monitoring.anesthesia.validation",
+    "BrainStateMonitor": "scorer.monitoring.brain_state.monitor",
+    "brain_state": "scorer.monitoring.brain_state.monitor",
+    "MonitorResult": "scorer.monitoring.result",
     "__version__": "scorer.version",
 }
 __all__ = list(_HOMES)

@@ -12,7 +12,7 @@ _YES = {"yes", "y", "true", "1", "on", "да", "истина", "oui", "vrai", "j
 _NO = {"no", "n", "false", "0", "off", "нет", "ложь", "non", "faux", "nein", "falsch"}
 _MISSING = {"", "n/a", "na", "#n/a", "nan", "null", "none", "-", "–", "—"}
 
-_PLAIN = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_PLAIN = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(
     r"(?P<whole>[+-]?[1-9][0-9]{0,2}(?P<mark>[., '’])[0-9]{3}((?P=mark)[0-9]{3})*)"
     r"((?!(?P=mark))[.,](?P<fraction>[0-9]+))?"

@@ -21,6 +21,8 @@ T = TypeVar("T")
 _DELIMITERS = ("\t", ";", ",", "|")
 _HEADER_WITHIN_LINES = 500
 _HEADER_CHARACTERS = 20_000
+_SECONDS = {"s", "sec", "seconds", "с", "сек"}
+_OTHER_UNITS = {"ms", "msec", "min", "minutes", "h", "hours", "samples", "epochs", "мс", "мин", "ч"}
 # `#12.edf` may be a file's name.
 _COMMENT = re.compile(r"#(\s|#|$)")
 
@@ -84,8 +86,6 @@ class Table:
     path: Path
     columns: tuple[str, ...]
     delimiter: str
-    title: tuple[str, ...]
-    """The lines above the header."""
     rows: list[Row] = field(default_factory=list)
 
     def __iter__(self) -> Iterator[Row]:
@@ -141,15 +141,23 @@ def find_table(
 ) -> Table | None:
     """The table under the first line whose folded cells satisfy `is_header`, if there is one."""
     lines = text.split("\n", _HEADER_WITHIN_LINES)
-    for delimiters in (_DELIMITERS, (" ",))[: 1 + spaces]:
-        for index, line in enumerate(lines[:_HEADER_WITHIN_LINES]):
-            splits = {each: _column_names(line, each, aliases or {}) for each in delimiters}
-            fitting = [each for each, names in splits.items() if is_header(names)]
-            if fitting:
-                delimiter = max(fitting, key=lambda each: len(splits[each]))
-                table = Table(path, splits[delimiter], delimiter, tuple(lines[:index]))
-                return _filled(table, "\n".join(lines[index:]), index + 1)
+    heads = lines[:_HEADER_WITHIN_LINES]
+    trials = [(index, _DELIMITERS) for index in range(len(heads))]
+    if spaces:
+        trials += [(index, (" ",)) for index in range(len(heads)) if _is_spaced(heads[index:])]
+    for index, delimiters in trials:
+        splits = {each: _column_names(heads[index], each, aliases or {}) for each in delimiters}
+        if fitting := [each for each, names in splits.items() if is_header(names)]:
+            delimiter = max(fitting, key=lambda each: len(splits[each]))
+            table = Table(path, splits[delimiter], delimiter)
+            return _filled(table, "\n".join(lines[index:]), index + 1)
     return None
+
+
+def _is_spaced(lines: Sequence[str]) -> bool:
+    """Whether spaces part the first line into as many cells as the next, as no title would."""
+    below = next((line for line in lines[1:] if line.strip()), "")
+    return set(lines[0]).isdisjoint(_DELIMITERS) and len(lines[0].split()) == len(below.split())
 
 
 def _column_names(line: str, delimiter: str, aliases: Mapping[str, str]) -> tuple[str, ...]:
@@ -176,7 +184,27 @@ def _filled(table: Table, text: str, header_line: int) -> Table:
                 f"a cell that holds {table.delimiter!r}, or name every column."
             )
         table.rows.append(row)
+    if len(table.rows) > 1 and _gives_units(*table.rows[:2]):
+        del table.rows[0]
     return table
+
+
+def _gives_units(row: Row, below: Row) -> bool:
+    """Whether the row has seconds over a number, or brackets, as Nox's `[],[],[],[s]` has.
+
+    With any other unit of time it stays, and is refused for being no number.
+    """
+    units = [fold(cell) for cell in row.cells]
+    pairs = zip(units, row.cells, below.cells, strict=False)
+    marked = any(
+        (unit in _SECONDS or cell == "[]") and re.match(r"[-+]?[0-9]", under)
+        for unit, cell, under in pairs
+    )
+    return (
+        marked
+        and not any(re.search(r"[0-9.]", cell) for cell in row.cells)
+        and _OTHER_UNITS.isdisjoint(units)
+    )
 
 
 def split_rows(

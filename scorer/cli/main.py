@@ -6,7 +6,9 @@ from typing import Annotated
 
 import typer
 
+from scorer.cli.anesthesia import anesthesia
 from scorer.cli.batch import batch
+from scorer.cli.brain_state import brain_state
 from scorer.cli.demo import demo
 from scorer.cli.explain import explain
 from scorer.cli.inspect import inspect
@@ -28,6 +30,8 @@ app.command()(rules)
 app.command()(hypnogram)
 app.command()(validate)
 app.command()(batch)
+app.command()(brain_state)
+app.add_typer(anesthesia, name="anesthesia")
 
 
 def _print_version(asked: bool) -> None:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 # Apostrophes are part of the pattern so that text which already looks guarded comes back whole.
 _FORMULA = re.compile(r"'*(\s*[=+\-@＝＋－＠]|[\t\n])")
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 def write_csv(frame: pd.DataFrame, path: str | Path) -> None:

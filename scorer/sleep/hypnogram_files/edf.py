@@ -2,7 +2,9 @@
 
 import io
 import os
+from collections.abc import Iterable
 from datetime import datetime, timedelta
+from itertools import compress
 from pathlib import Path
 
 from scorer.output import replace_file
@@ -43,16 +45,22 @@ def write_stages_edf(
     start: datetime | None = None,
     *,
     simulated: bool = False,
+    corrected: Iterable[bool] = (),
 ) -> None:
     """Write one EDF+ annotation an epoch, and the lights. The header names no person.
 
     `start` is the recording's, by which viewers lay the stages over the signals.
+    `corrected` tells for each epoch whether a reviewer changed its stage.
     """
     import edfio
 
     annotations = [
         edfio.EdfAnnotation(round(onset_s, 6), hypnogram.epoch_s, _standard_text(stage))
         for onset_s, stage in zip(hypnogram.onsets_s, hypnogram.stages, strict=True)
+    ]
+    annotations += [
+        edfio.EdfAnnotation(round(onset_s, 6), hypnogram.epoch_s, "Corrected by a reviewer")
+        for onset_s in compress(hypnogram.onsets_s, corrected)
     ]
     lights = {"Lights off": hypnogram.lights_off_s, "Lights on": hypnogram.lights_on_s}
     annotations += [

@@ -27,7 +27,7 @@ _LUNA_LEGEND = {"l": UNSCORED}
 _DOMINO_ROW = re.compile(
     r'"?(?P<time>[^;\t"]*\d:\d\d:\d\d(?:[.,]\d+)?(?: [AP]M)?)"?\s*[;,\t ](?P<label>.*)'
 )
-_DOMINO_RATE = re.compile(r"^\W*Rate:\s*([0-9]{1,3})\s*s", re.IGNORECASE | re.MULTILINE)
+_DOMINO_RATE = re.compile(r'^[ \t"]*Rate:[ \t]*([0-9]{1,3})[ \t]*s', re.IGNORECASE | re.MULTILINE)
 
 Lines = Sequence[tuple[int, tuple[str, ...]]]
 

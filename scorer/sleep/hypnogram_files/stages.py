@@ -35,7 +35,7 @@ def to_hypnogram(source: Source, codes: Mapping[str, str], epoch_s: float | None
     staged, others = _stages_and_others(source, entries, meanings, codes)
     _require_forward_clock(source, staged)
     spans = _spans(source, staged, epoch_s)
-    if lone := _lone_epochs(source, others, staged, spans, epoch_s):
+    if others and (lone := _lone_epochs(source, others, staged, spans, epoch_s)):
         spans = _spans(source, staged + _named(source, lone, meanings), epoch_s)
     grid = fit_grid(source, spans, epoch_s)
     if grid.epoch_s not in ((epoch_s,) if epoch_s else USUAL_EPOCHS_S):

@@ -1,6 +1,5 @@
 """Hypnograms in tables with a header: our own, BIDS, Nox, RemLogic, Luna and plain ones."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -22,10 +21,12 @@ def read_stage_table(path: Path, text: str, column: str | None) -> Source | None
     label, is_event = _label_column(source, table, chosen)
     if sidecar := bids.find_sidecar(path):
         source.layout, source.legend = "BIDS events", bids.read_levels(sidecar, label)
-    rows = [row for row in table if not _is_units_row(row)]
+    rows = table.rows
     if is_event:
         rows = [row for row in rows if not is_missing(row.text(label))]
     elif blank := sum(is_missing(row.text(label)) for row in rows):
+        if blank == len(rows):
+            raise source.error(f"its column {label} is empty. Export the scored hypnogram.")
         source.warn(f"has no stage in {blank} of its rows; they are read as {UNSCORED}.")
     if rows:
         source.entries = [
@@ -69,11 +70,6 @@ def _label_column(source: Source, table: Table, chosen: str | None) -> tuple[str
     if len(staged) > 1 and best != "stage":
         source.warn(f"of the columns {', '.join(staged)}, {best} is read; --column takes another.")
     return best, False
-
-
-def _is_units_row(row: Row) -> bool:
-    """Nox puts `[],[],[],[s]` under its header."""
-    return all(re.fullmatch(r"(\[(s|sec)?\])?", cell, re.IGNORECASE) for cell in row.cells)
 
 
 def _label(row: Row, column: str) -> str:

@@ -1,9 +1,10 @@
 """When each row of a hypnogram table is, from whichever columns the table has."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import accumulate, pairwise
 
-from scorer.cells import is_missing
+from scorer.cells import is_missing, parse_number
 from scorer.sleep.hypnogram_files import columns
 from scorer.sleep.hypnogram_files.clock import DAY_S, Stamp, is_stamp, parse_stamp, time_line
 from scorer.sleep.hypnogram_files.columns import Column
@@ -97,8 +98,9 @@ def _refuse_unnamed_times(source: Source, rows: Sequence[Row], label: str) -> No
         cells = [cell for row in rows for cell in row.cells[position : position + 1]]
         if name == label or (duration and name == duration.name) or len(cells) < 2:
             continue
-        wholes = [cell.replace(",", ".").partition(".")[0] for cell in cells]
-        numbers = [float(whole) for whole in wholes if whole.isdecimal()]
+        numbers = []
+        with suppress(ValueError):
+            numbers = [parse_number(cell, rows[0].table.decimal_mark) for cell in cells]
         rises = len(numbers) == len(cells) and min(_steps(numbers)) > 0
         counts_rows = rises and numbers[0] <= 1 and _steps(numbers) == {1}
         if is_stamp(cells[0]) or (rises and not counts_rows):

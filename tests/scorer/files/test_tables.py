@@ -108,6 +108,14 @@ def test_a_name_that_starts_with_a_hash_is_no_comment(tmp_path):
     assert [row.text("recording") for row in rows] == ["#1.edf", "#2.edf"]
 
 
+def test_a_row_of_units_is_passed_over_only_for_seconds(tmp_path):
+    for units in ("s,index", "[s],[]", "(sec),"):
+        assert [row.line for row in table(tmp_path, f"time_s,bis\n{units}\n5,40")] == [3]
+    with pytest.raises(InputError, match=r"line 2: time_s '\[min\]' is not a number"):
+        table(tmp_path, "time_s,bis\n[min],[]\n5,40").rows[0].number("time_s")
+    assert len(table(tmp_path, "recording,group\na.edf,s\nb.edf,2", ["recording"])) == 2
+
+
 def test_an_alias_yields_to_the_real_name(tmp_path):
     for text in ("Time,bis\n5,1", "time,time_s,bis\n9,5,1", "time  bis\n5   1"):
         assert table(tmp_path, text, aliases={"time": "time_s"}).rows[0].number("time_s") == 5

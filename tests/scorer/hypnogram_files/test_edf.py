@@ -44,6 +44,16 @@ def test_another_program_finds_the_standard_texts(tmp_path):
     ]
 
 
+def test_corrected_epochs_are_marked_beside_their_stages(tmp_path):
+    night = Hypnogram(("W", "?", "N2"))
+    write_stages_edf(night, tmp_path / "stages.edf", corrected=[False, True, False])
+    notes = edfio.read_edf(tmp_path / "stages.edf").annotations
+    assert [note for note in notes if "Sleep" not in note.text] == [
+        (30, 30, "Corrected by a reviewer")
+    ]
+    assert read_hypnogram(tmp_path / "stages.edf") == night
+
+
 def test_simulated_stages_stay_marked(tmp_path):
     for simulated in (False, True):
         write_stages_edf(Hypnogram(("W",)), tmp_path / "stages.edf", simulated=simulated)
