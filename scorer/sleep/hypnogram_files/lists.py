@@ -15,6 +15,7 @@ from scorer.sleep.hypnogram_files.table_times import epoch_indices
 from scorer.tables import split_rows
 from scorer.textfile import quoted
 
+_TITLE_WORDS = 4  # "Sleep stage X" is an epoch, "Sleep stage by epoch" a title
 _DREAMS_STEP_S = 5.0
 _DREAMS_RK = {"5": "W", "4": "R", "3": "S1", "2": "S2", "1": "S3", "0": "S4"}
 _DREAMS_LEGENDS = {
@@ -104,9 +105,8 @@ def _heading_length(lines: Lines) -> int:
     for index, text in enumerate(texts):
         parts = text.split()
         is_phrase = len(parts) > 1 and counts[text] == 1 and not parts[0][0].isdigit()
-        is_stage = (
-            words.stage_of(text) or words.claims_to_be_stage(text) or words.stage_of(parts[0])
-        )
+        named = len(parts) < _TITLE_WORDS and words.claims_to_be_stage(text)
+        is_stage = named or words.stage_of(text) or words.stage_of(parts[0])
         if not _is_name(text) and (is_stage or not is_phrase):
             return index
     return len(texts)
