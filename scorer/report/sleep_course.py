@@ -1,5 +1,6 @@
 """The second figure of the sleep report: indices, chin tone, events and signal quality."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,7 +26,9 @@ _INDICES = {
     "slow_wave_percent": ("Slow waves, %", "#1c3f7d"),
 }
 _MOST_CELLS = 480  # about one to a printed pixel, so that no event falls between two
+_LEAST_PEAK_PER_MIN = 4  # so that a stray event stays pale
 _ROW_PX = 14
+_LABEL_CHARS = 20
 _UNKNOWN = {"type": "rect", "x0": 0, "x1": 1, "y0": 0, "y1": 1, "xref": "paper"} | {
     "fillcolor": "#d5d9df",
     "line": {"width": 0},
@@ -80,19 +83,23 @@ def _quality(result: "SleepResult", timeline: Timeline) -> list[Panel]:
             starts = rows["onset_s"].to_numpy().astype(np.intp)
             stops = starts + np.ceil(rows["duration_s"].to_numpy()).astype(np.intp)
             seconds = runs_to_mask(starts, stops, round(hypnogram.end_s))
-            spoiled_percent[f"{lead} spoiled"] = 100 * pool(seconds, round(hypnogram.epoch_s))
+            spoiled_percent[f"Spoiled: {lead}"] = 100 * pool(seconds, round(hypnogram.epoch_s))
     return _raster(spoiled_percent, timeline, "#b3261e", "%{y}: %{customdata} %", full=100)
 
 
 def _raster(
-    rows: dict[str, Signal], timeline: Timeline, colour: str, hover: str, full: float | None = None
+    rows: Mapping[str, Signal],
+    timeline: Timeline,
+    colour: str,
+    hover: str,
+    full: float | None = None,
 ) -> list[Panel]:
     """A band for each row, the darker the nearer to `full`, by default the row's own peak."""
     if not rows:
         return []
     pooled = timeline.pooling(_MOST_CELLS)
     values = np.array([pool(row, pooled) for row in rows.values()])
-    peaks = full or np.maximum(np.nanmax(values, axis=1, keepdims=True), 1)
+    peaks = full or np.maximum(np.nanmax(values, axis=1, keepdims=True), _LEAST_PEAK_PER_MIN)
     shades = np.where(values > 0, 0.15 + 0.85 * values / peaks, values)
     heatmap = {
         "type": "heatmap",
@@ -104,5 +111,7 @@ def _raster(
         "hoverongaps": False,
         "hovertemplate": hover + "<extra></extra>",
     }
-    axis = {"side": "left", "type": "category", "autorange": "reversed", "dtick": 1}
-    return [Panel("", _ROW_PX * len(rows), [heatmap], axis | {"showgrid": False}, [_UNKNOWN])]
+    axis = {"side": "left", "type": "category", "autorange": "reversed", "showgrid": False}
+    labels = [row if len(row) <= _LABEL_CHARS else f"{row[: _LABEL_CHARS - 2]}…" for row in rows]
+    axis |= {"tickvals": list(rows), "ticktext": labels}
+    return [Panel("", _ROW_PX * len(rows), [heatmap], axis, [_UNKNOWN])]

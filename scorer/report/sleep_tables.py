@@ -42,7 +42,8 @@ class LeadRow:
     role: str
     channels: list[str]
     rate_hz: float
-    spoiled_s: dict[str, float]
+    spoiled_s: dict[str, float] | None
+    """None where the lead's quality was not checked."""
 
 
 def rule_use(result: "SleepResult") -> list[RuleUse]:
@@ -72,13 +73,16 @@ def lead_names(measurements: Measurements) -> list[str]:
 def lead_rows(measurements: Measurements) -> list[LeadRow]:
     """The montage with the quality of each lead."""
     spoiled_s = measurements.quality.groupby(["lead", "problem"])["duration_s"].sum().to_dict()
+    checked = measurements.montage.get("checked", lead_names(measurements))
     return [
         LeadRow(
             lead["name"],
             role,
             lead["channels"],
             lead["rate_hz"],
-            {problem: spoiled_s.get((lead["name"], problem), 0.0) for problem in PROBLEMS},
+            {problem: spoiled_s.get((lead["name"], problem), 0.0) for problem in PROBLEMS}
+            if lead["name"] in checked
+            else None,
         )
         for role, lead in _leads(measurements.montage)
     ]

@@ -19,7 +19,7 @@ MOST_POINTS = 1500
 
 # The axis starts on the first of January, so that plotly's day of the year is the recording's day.
 _FIRST_DAY = datetime(2001, 1, 1)
-_MARGIN_PX = {"l": 132, "r": 44, "t": 24, "b": 48}
+_MARGIN_PX = {"l": 132, "r": 48, "t": 24}
 _GAP_PX = 12
 _NOTE_FONT = {"size": 10, "color": "#5b6572"}
 
@@ -51,18 +51,20 @@ class Timeline:
         """How many epochs share a point, so that there are at most `most` points."""
         return max(math.ceil(len(self.hypnogram.stages) / most), 1)
 
-    def grid(self, pooled: int = 1) -> Trace:
+    def grid(self, pooled: int = 1, first: int = 0) -> Trace:
         """The x of a trace with a point in the middle of every `pooled` epochs."""
         step_s = self.hypnogram.epoch_s * pooled
-        return {"x0": self.moment(self.hypnogram.onset_s + step_s / 2), "dx": 1000 * step_s}
+        first_s = self.hypnogram.onset_s + (first + 0.5) * step_s
+        return {"x0": self.moment(first_s), "dx": 1000 * step_s}
 
     def area(self, values: ArrayLike, colour: str, hover: str) -> Trace:
         """A value for each epoch as a filled curve. An unknown value leaves a gap, not a zero."""
         pooled = self.pooling(MOST_POINTS)
         means = pool(values, pooled).round(2)
         return {
-            **self.grid(pooled),
-            "y": means,
+            # A point beyond each end carries the first and last step to the edge.
+            **self.grid(pooled, first=-1),
+            "y": np.pad(means, 1, mode="edge"),
             "mode": "lines",
             "line": {"color": colour, "width": 1, "shape": "hvh"},
             # Plotly fills across a gap, which would show a value where there is none.
@@ -95,10 +97,11 @@ def pool(values: ArrayLike, pooled: int) -> Signal:
 def stack(timeline: Timeline, panels: list[Panel], simulated: bool) -> Figure:
     """The panels, first on top, as one figure."""
     inner_px = sum(panel.height_px + _GAP_PX for panel in panels) - _GAP_PX
+    margin = _MARGIN_PX | {"b": 44 if timeline.is_long else 28, "autoexpand": False}
     data: list[Trace] = []
     layout: dict[str, Any] = {
-        "height": inner_px + _MARGIN_PX["t"] + _MARGIN_PX["b"],
-        "margin": _MARGIN_PX,
+        "height": inner_px + margin["t"] + margin["b"],
+        "margin": margin,
         "showlegend": False,
         "hovermode": "x",
         "hoverlabel": {"bgcolor": "#ffffff", "font": {"color": "#1d2733"}},

@@ -41,7 +41,7 @@ def next_steps(result: SleepResult, out: Path) -> str:
             f"Open the report in a browser:\n  {(out / 'report.html').resolve().as_uri()}",
             f"Ask why an epoch has its stage:\n  {_command('explain', out, epoch)}",
             f"Page through the signal and correct stages:\n  {_command('review', out / RECORDING)}",
-            f"Score a recording of your own:\n  {_command('score', 'night.edf', '--out', 'result')}",
+            "Score a recording of your own:\n  somnorules score night.edf --out result",
         ]
     )
 

@@ -61,6 +61,11 @@ def sleep_metrics(
         "arousals_per_h": None if arousals_per_min is None else 60 * arousals_per_min,
         "sleep_outside_bed_min": _amounts(outside, epoch_min)["total_sleep_time_min"],
     }
+    if outside_min := figures["sleep_outside_bed_min"]:
+        warnings.append(
+            f"{outside_min:.1f} min of sleep lie before lights off or after lights on, and are not "
+            "in the total sleep time."
+        )
     if _is_long(hypnogram) and start is None:
         warnings.append("Day and night are not reported apart: the clock time is unknown.")
     return {

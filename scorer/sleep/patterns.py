@@ -36,12 +36,16 @@ class _Pattern:
     """Whether its events are counted; otherwise its stages' minutes are."""
     needs: str = "usable EEG"
 
+    @property
+    def least(self) -> int:
+        return LEAST_EVENTS if self.counted else LEAST_STAGE_MIN
+
 
 _PATTERNS = {
     "spindles": _Pattern("Sleep spindles", ("spindle", "slow_spindle"), ("N2", "N3"), True),
     "k_complexes": _Pattern("K-complexes", ("k_complex",), ("N2", "N3"), True),
     "slow_wave_sleep": _Pattern("Slow-wave sleep", ("slow_wave",), ("N3",), False),
-    "rem_sleep": _Pattern("REM sleep", ("rem",), ("R",), False, "usable EEG and EOG"),
+    "rem_sleep": _Pattern("REM sleep", ("rem",), ("R",), False, "usable EOG and EEG"),
 }
 
 
@@ -71,18 +75,14 @@ def _judge(
     counts = np.nansum([event_counts(hypnogram, events, k, facts) for k in pattern.kinds], axis=0)
     amounts = inside * (counts if pattern.counted else epoch_min)
     densest = _densest(amounts, round(WINDOW_MIN / epoch_min))
-    least, unit = (LEAST_EVENTS, "") if pattern.counted else (LEAST_STAGE_MIN, " min")
     judged = _judged(pattern, hypnogram, facts)
-    verdict = FOUND if densest >= least else _absence(judged, epoch_min)
+    verdict = FOUND if densest >= pattern.least else _absence(judged, epoch_min)
     evidence = _evidence(pattern, float(amounts.sum()), densest, int(counts[~inside].sum()))
     if verdict == NOT_JUDGED:
-        evidence += (
-            f" Only {judged.sum() * epoch_min:.0f} of {judged.size * epoch_min:.0f} min had "
-            f"{pattern.needs}: too little to rule it out."
-        )
+        evidence += f" It cannot be ruled out {_shortfall(pattern, judged, epoch_min)}."
     elif verdict == FOUND and "rem" in pattern.kinds and not counts[inside].any():
         evidence += f" {_REM_BY_EEG_ALONE}"
-    where = " in stage 2 or deeper" if pattern.counted else ""
+    unit = "events" if pattern.counted else "min"
     return {
         "label": pattern.label,
         "verdict": verdict,
@@ -91,7 +91,7 @@ def _judge(
         ),
         "judged_min": round(float(judged.sum()) * epoch_min, 4),
         "evidence": evidence,
-        "criterion": f"At least {least}{unit}{where} within {WINDOW_MIN} min.",
+        "criterion": f"At least {pattern.least} {unit} within {WINDOW_MIN} min.",
     }
 
 
@@ -108,22 +108,32 @@ def _absence(judged: Mask, epoch_min: float) -> str:
     return NOT_FOUND if enough else NOT_JUDGED
 
 
+def _shortfall(pattern: _Pattern, judged: Mask, epoch_min: float) -> str:
+    if not judged.any():
+        return f"without {pattern.needs}"
+    whole = "" if judged.all() else f" in {judged.size * epoch_min:.1f} min"
+    return f"from {judged.sum() * epoch_min:.1f} min of {pattern.needs}{whole}"
+
+
 def _densest(amounts: Signal, window: int) -> float:
     return round(float(np.convolve(amounts, np.ones(window)).max()), 6) if amounts.size else 0.0
 
 
 def _evidence(pattern: _Pattern, total: float, densest: float, elsewhere: int) -> str:
-    if not pattern.counted:
-        most = f", up to {densest:.1f} within {WINDOW_MIN} min"
-        return f"{total:.1f} min{most}." if total else "No epoch was given this stage."
-    most = f", up to {densest:.0f} within {WINDOW_MIN} min"
-    counted = f"{total:.0f} in stage 2 or deeper{most}." if total else "None in stage 2 or deeper."
-    return counted + (f" {elsewhere} in other stages, not counted." if elsewhere else "")
+    if not total:
+        text = "None in stage 2 or deeper" if pattern.counted else "No epoch has this stage"
+    else:
+        text = f"{total:.0f} in stage 2 or deeper" if pattern.counted else f"{total:.1f} min"
+        if densest < pattern.least:
+            text += f", but at most {round(densest, 1):g} in any {WINDOW_MIN} min"
+    if pattern.counted and elsewhere:
+        text += f" ({elsewhere} elsewhere, not counted)"
+    return f"{text}."
 
 
 def _conclusion(verdict: str, each: Mapping[str, Mapping[str, Any]], hypnogram: Hypnogram) -> str:
     if verdict == NOT_JUDGED:
-        return "Sleep patterns could not be judged: there is too little usable signal."
+        return "Sleep patterns could not be judged: too little signal was recorded or usable."
     sentences = [] if verdict == FOUND else ["No sleep pattern found."]
     for group in (FOUND, NOT_FOUND, NOT_JUDGED) if verdict == FOUND else (NOT_JUDGED,):
         if labels := [_in_sentence(p["label"]) for p in each.values() if p["verdict"] == group]:

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from scorer.errors import InputError
 from scorer.sleep.hypnogram import AASM_STAGES, RK_STAGES, Hypnogram, five_stage, is_sleep
 from scorer.sleep.metrics import flat_metrics, sleep_metrics
-from scorer.sleep.metrics_catalogue import METRICS
+from scorer.sleep.metrics_catalogue import METRICS, STAGE_METRICS
+from tests.conftest import ROOT
 
 NIGHT = ("W", "W", "S1", "S2", "S2", "MT", "S2", "S3", "S4", "W", "?", "W", "S2", "R", "R", "W")
 
@@ -86,7 +87,7 @@ def test_the_lights_bound_the_metrics_and_sleep_outside_them_is_told():
     assert (metrics["in_bed_from_s"], metrics["in_bed_to_s"]) == (130, 520)
     assert metrics["sleep_latency_min"] == 0.5
     assert metrics["rem_min"] == metrics["sleep_outside_bed_min"] == 0.5
-    assert metrics["warnings"] == []
+    assert metrics["warnings"][0].startswith("0.5 min of sleep lie before lights off or after")
 
 
 @pytest.mark.parametrize(("off_s", "on_s"), [(300, 60), (9000, None), (-600, None), (0, 9000)])
@@ -198,3 +199,9 @@ def test_yasa_agrees_where_the_definitions_coincide(seed):
         assert ours[name] == pytest.approx(theirs[their_name], abs=1e-3), name
     # YASA counts REM latency from the start of the recording.
     assert ours["sleep_latency_min"] + ours["rem_latency_min"] == theirs["Lat_REM"]
+
+
+def test_the_manual_gives_the_definitions_in_force():
+    manual = (ROOT / "docs" / "metrics.md").read_text("utf-8")
+    for name, metric in (METRICS | STAGE_METRICS).items():
+        assert f"| `{name}` | {metric.label} | {metric.definition} |" in manual

@@ -26,7 +26,7 @@ def test_a_day_awake_has_no_sleep_pattern_whatever_was_detected_in_it():
     patterns = judge(HOUR, spindle=range(0, 600, 10), rem=range(50))
     assert patterns["says"] == "No sleep pattern found."
     assert {pattern["verdict"] for pattern in each_pattern(patterns)} == {NOT_FOUND}
-    assert "60 in other stages, not counted" in patterns["spindles"]["evidence"]
+    assert "60 elsewhere, not counted" in patterns["spindles"]["evidence"]
     assert json.loads(json.dumps(patterns, allow_nan=False)) == patterns
 
 

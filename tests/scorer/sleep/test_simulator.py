@@ -183,4 +183,6 @@ def test_yasa_stages_the_healthy_night():
     names = dict(zip(("eeg_name", "eog_name", "emg_name"), labels, strict=True))
     theirs = yasa.SleepStaging(raw, **names).predict().hypno
     theirs = [{"WAKE": "W", "REM": "R"}.get(stage, stage) for stage in theirs]
-    assert cohen_kappa_score(list(map(five_stage, night.hypnogram.stages)), theirs) >= 0.6
+    kappa = cohen_kappa_score(list(map(five_stage, night.hypnogram.stages)), theirs)
+    print(f"YASA {yasa.__version__}: kappa {kappa:.2f}")
+    assert kappa >= 0.6
