@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -24,7 +25,7 @@ _HEADER_CHARACTERS = 20_000
 _SECONDS = {"s", "sec", "seconds", "с", "сек"}
 _OTHER_UNITS = {"ms", "msec", "min", "minutes", "h", "hours", "samples", "epochs", "мс", "мин", "ч"}
 # `#12.edf` may be a file's name.
-_COMMENT = re.compile(r"#(\s|#|$)")
+_COMMENT = re.compile(r"#(\s|#|$)|```$")
 
 
 @dataclass(frozen=True)
@@ -231,7 +232,7 @@ def split_rows(
 
 
 def _trimmed(record: Iterable[str]) -> tuple[str, ...]:
-    cells = [unguard(cell.strip()) for cell in record]
+    cells = [unguard(unicodedata.normalize("NFC", cell.strip())) for cell in record]
     while cells and not cells[-1]:
         cells.pop()
     return tuple(cells)

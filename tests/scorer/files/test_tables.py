@@ -95,6 +95,14 @@ def test_paths_as_windows_has_them(tmp_path):
     assert str(elsewhere) == "Q:\\Nights\\a, b.edf"
 
 
+def test_accents_have_one_spelling_and_still_find_their_file(tmp_path):
+    (tmp_path / "e\u0301.edf").touch()
+    text = "```csv\nrecording\ne\u0301.edf\n\u00e9.edf\n```"
+    rows = table(tmp_path, text, ["recording"])
+    found = [(row.text("recording"), row.path("recording").is_file()) for row in rows]
+    assert found == [("\u00e9.edf", True)] * 2
+
+
 def test_line_numbers_count_titles_blanks_comments_and_broken_cells(tmp_path):
     text = 'Title\n\ntime_s,bis,note\n5,40,"two\nlines"\n,,\n# remark\ntime_s,bis,note\n10,x\n'
     first, second = table(tmp_path, text)
