@@ -1,0 +1,1 @@
+"""Depth of anesthesia from one frontal EEG lead."""

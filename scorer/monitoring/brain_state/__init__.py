@@ -1,0 +1,1 @@
+"""The bispectral index of brain state, against the patient's own baseline."""

@@ -1,0 +1,135 @@
+"""A monitor's readings over a recording, and the files that they are saved as."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from detectors.runs import find_runs
+from scorer.monitoring.feed import Feed
+from scorer.monitoring.stream import STEP_S, Monitor
+from scorer.output import check_result_folder, replace_file, result_folder, write_csv, write_json
+from scorer.progress import Progress
+from scorer.recording.lead import Lead
+from scorer.version import __version__
+
+FORMAT_VERSION = 1
+_USABLE_SHARE = 0.8  # with less, the user is told where the rest went
+
+
+@dataclass(frozen=True)
+class MonitorResult:
+    """What `anesthesia_depth` and `brain_state` return."""
+
+    kind: str
+    """`anesthesia` or `brain_state`."""
+    trend: pd.DataFrame = field(repr=False)
+    """A row every 5 s: `time_s`, `index`, `quality`, `warning` and the parts of the index."""
+    about: dict[str, Any] = field(repr=False)
+    """The recording, its leads and the settings, as in summary.json."""
+    warnings: tuple[str, ...]
+    """About the input. Those about the patient are in `alerts`."""
+
+    @property
+    def coverage(self) -> float:
+        """The share of the time that has an index."""
+        return float(self.trend["index"].notna().mean()) if len(self.trend) else 0.0
+
+    @property
+    def alerts(self) -> list[dict[str, Any]]:
+        """Each stretch of one warning: `warning`, `onset_s` and `end_s`, in order of onset."""
+        raised = self.trend["warning"].str.get_dummies(sep="; ")
+        time_s = self.trend["time_s"].tolist()
+        found = [
+            {"warning": name, "onset_s": time_s[start], "end_s": time_s[stop - 1] + STEP_S}
+            for name in raised.columns
+            for start, stop in zip(*find_runs(raised[name].to_numpy(dtype=bool)), strict=True)
+        ]
+        return sorted(found, key=lambda alert: alert["onset_s"])
+
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        index = self.trend["index"].dropna()
+        return {
+            "format": self.kind,
+            "format_version": FORMAT_VERSION,
+            "version": __version__,
+            **self.about,
+            "coverage": self.coverage,
+            "median_index": float(index.median()) if len(index) else None,
+            "quality_s": (self.trend["quality"].value_counts() * STEP_S).to_dict(),
+            "alerts": self.alerts,
+            "warnings": list(self.warnings),
+        }
+
+    def save(self, out: str | os.PathLike[str]) -> None:
+        """Write the table, summary.json and report.html into a folder, whole or not at all."""
+        from scorer.report.monitors import monitor_report
+
+        with result_folder(os.fspath(out), self.kind) as staging:
+            write_csv(self.trend.round(4), staging / f"{self.kind}.csv")
+            write_json(self.summary(), staging / "summary.json")
+            replace_file(staging / "report.html", monitor_report(self))
+
+
+Watch = Callable[[MonitorResult], None]
+"""Called with the result so far whenever it has new readings."""
+
+
+def check_out(out: str | os.PathLike[str], kind: str) -> None:
+    """Refuse, before the work, a folder that `MonitorResult.save` would refuse."""
+    check_result_folder(os.fspath(out), kind, [f"{kind}.csv", "summary.json", "report.html"])
+
+
+@dataclass
+class Session:
+    """One monitor run over one feed."""
+
+    kind: str
+    feed: Feed
+    leads: Sequence[Lead]
+    monitor: Monitor
+    warnings: Sequence[str]
+    settings: Callable[[], dict[str, Any]]
+
+    def run(self, watch: Watch | None, progress: Progress) -> MonitorResult:
+        """Read to the end of the feed."""
+        parts: list[pd.DataFrame] = []
+        for stretch in self.feed.stretches(self.leads, progress):
+            if readings := self.monitor.push(*stretch):
+                parts.append(pd.DataFrame(readings))
+                if watch or self.feed.follow_s is not None:
+                    parts = [pd.concat(parts, ignore_index=True)]
+                if watch:
+                    watch(self._result(parts[0], sha256=None))
+        if not parts:
+            self.feed.follow_s = None
+            self.feed.require(2 * STEP_S, "a reading")
+        return self._result(pd.concat(parts, ignore_index=True), self.feed.recording.sha256())
+
+    def _result(self, trend: pd.DataFrame, sha256: str | None) -> MonitorResult:
+        recording = self.feed.recording
+        about = {
+            "recording": recording.name,
+            "sha256": sha256,
+            "duration_s": recording.duration_s,
+            "simulated": recording.simulated,
+            "leads": [lead.describe() for lead in self.leads],
+            **self.settings(),
+        }
+        warnings = (*recording.warnings, *self.warnings, *self.feed.warnings)
+        if sha256:
+            warnings += _coverage_warning(trend)
+        return MonitorResult(self.kind, trend, about, tuple(dict.fromkeys(warnings)))
+
+
+def _coverage_warning(trend: pd.DataFrame) -> tuple[str, ...]:
+    lost = trend.loc[trend["index"].isna() & (trend["quality"] != "starting"), "quality"]
+    if len(lost) <= (1 - _USABLE_SHARE) * len(trend):
+        return ()
+    return (
+        f"There is no index for {len(lost) / len(trend):.0%} of the time; the commonest cause is "
+        f"{lost.mode()[0]!r}. Check the electrodes and the lead's unit.",
+    )
