@@ -12,10 +12,10 @@ from rules.errors import RuleError, unknown_name
 from rules.profile import Profile as Profile
 from rules.stages import RULE_SET_NAMES, STAGES
 from rules.yamledit import edit_yaml
-from rules.yamltext import parse_yaml
+from rules.yamltext import Document, parse_yaml
 from scorer.errors import InputError
 from scorer.recording.channel_settings import settings_for
-from scorer.recording.model import ROLES
+from scorer.recording.model import ROLES, Recording
 from scorer.sleep.criteria import DETECTOR_THRESHOLDS
 from scorer.sleep.measurements import MeasureSettings
 from scorer.textfile import read_text
@@ -56,6 +56,21 @@ def update_profile(text: str, changes: Mapping[str, Any], name: str = _UNNAMED) 
         updated = edit_yaml(text, changes)
     parse_profile(updated, name)
     return updated
+
+
+def check_labels(patient: Patient, recording: Recording) -> None:
+    """Point at the line of the profile that names a channel which the recording lacks."""
+    name, document = _UNNAMED, Document(None, {})
+    if isinstance(patient, str | os.PathLike):
+        name, document = os.fspath(patient), parse_yaml(read_text(patient))
+    with _blaming(name), document.locating():
+        for label in as_profile(patient).channels:
+            try:
+                recording.channel(label)
+            except InputError:
+                labels = [channel.label for channel in recording.channels]
+                what = f"channel of {recording.name} labelled"
+                raise unknown_name(what, label, labels, ("channels", label)) from None
 
 
 def rule_set_named(rules: str) -> str:

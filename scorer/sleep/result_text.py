@@ -1,6 +1,7 @@
 """A scored night in a few lines, for a terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from rules.stages import RULE_SET_NAMES
 from scorer.sleep.explanation_text import wrapped
@@ -19,8 +20,13 @@ _HEADLINES = (
 
 def result_text(result: SleepResult) -> str:
     """What was scored and against what, the main metrics, the stages, and what was found."""
-    sections = (_about(result), _metrics(result), _stages(result), _found(result))
-    return "\n\n".join("\n".join(section) for section in sections)
+    about, found = "\n".join(_about(result)), "\n".join(_found(result))
+    return f"{about}\n\n{metrics_text(result.metrics)}\n\n{found}"
+
+
+def metrics_text(metrics: Mapping[str, Any]) -> str:
+    """The main metrics of `sleep_metrics`, and the time in each stage."""
+    return "\n".join((*_metrics(metrics), "", *_stages(metrics)))
 
 
 def _about(result: SleepResult) -> Iterator[str]:
@@ -40,16 +46,16 @@ def _about(result: SleepResult) -> Iterator[str]:
         yield f"Epochs in which {opinion.scorer} differs: {result.epochs['differs'].sum()}"
 
 
-def _metrics(result: SleepResult) -> Iterator[str]:
+def _metrics(metrics: Mapping[str, Any]) -> Iterator[str]:
     for name in _HEADLINES:
-        metric, value = METRICS[name], result.metrics[name]
+        metric, value = METRICS[name], metrics[name]
         shown = "undefined" if value is None else f"{value:9.1f} {metric.unit}"
         yield f"{metric.label:<24}{shown}"
 
 
-def _stages(result: SleepResult) -> Iterator[str]:
+def _stages(metrics: Mapping[str, Any]) -> Iterator[str]:
     yield f"{'Stage':<8}{'min':>8}{'% of sleep':>12}"
-    for stage, figures in result.metrics["stages"].items():
+    for stage, figures in metrics["stages"].items():
         minutes, share = (
             "" if figures.get(key) is None else f"{figures[key]:.1f}" for key in ("min", "percent")
         )

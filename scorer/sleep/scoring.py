@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING
 
 from scorer.errors import InputError
 from scorer.progress import Progress, silent
-from scorer.recording.model import Recording
 from scorer.recording.reader import read_recording
 from scorer.sleep.lights import with_lights
 from scorer.sleep.measure import measure_night
-from scorer.sleep.profile import Patient, as_profile, measure_settings, rule_set_named
+from scorer.sleep.profile import Patient, as_profile, check_labels, measure_settings, rule_set_named
 from scorer.sleep.result import SleepResult, stage_measurements
 from scorer.sleep.second_opinion import require_yasa, yasa_opinion
 
@@ -44,7 +43,12 @@ def score(
     if second_opinion:
         require_yasa()
     progress("Reading the recording", 0.0)
-    opened: Recording = read_recording(recording, profile.channel_settings)
+    try:
+        opened = read_recording(recording, profile.channel_settings)
+    except InputError:
+        if profile.channels:
+            check_labels(patient, read_recording(recording))
+        raise
     profile = with_lights(profile, opened, lights_off, lights_on)
     measuring = 0.5 if second_opinion else 0.9
     measurements = measure_night(

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from scorer.recording.reader import read_recording
 from scorer.sleep.profile import knowledge_for
 from scorer.sleep.result_files import FILES
 from scorer.sleep.simulator import simulate_night
@@ -54,6 +55,16 @@ def test_a_bad_option_leaves_nothing_behind(cli, night, tmp_path, options, messa
     assert (ran.status, ran.out) == (2, "")
     assert message in ran.err
     assert not (tmp_path / "result").exists()
+
+
+def test_a_channel_that_the_recording_lacks_gets_its_line(cli, night, tmp_path):
+    label = read_recording(night).channels[0].label
+    profile = tmp_path / "p.yaml"
+    profile.write_text(f"tics: no\nchannels:\n  {label}x: {{gain: 2}}\n", encoding="utf-8")
+    ran = cli("score", night, "--out", tmp_path / "result", "--patient", profile)
+    assert ran.status == 2
+    assert "p.yaml, line 3: there is no channel of night.edf" in ran.err
+    assert f"Did you mean '{label}'?" in ran.err
 
 
 def test_a_foreign_file_is_noticed_before_the_recording_is_opened(cli, tmp_path):

@@ -202,3 +202,18 @@ def test_a_damaged_profile_reads_or_is_refused_with_a_line(damages):
             assert str(error).startswith("p.yaml, line ")
         else:
             assert Profile.read(profile.plain()) == profile
+
+
+def test_the_example_in_the_manual_is_valid():
+    page = (ROOT / "docs" / "profiles.md").read_text(encoding="utf-8")
+    example = page.split("```yaml\n")[1].split("```")[0]
+    assert len(parse_profile(example).rules.add) == 2
+
+
+@pytest.mark.parametrize("rules", ["rk", "aasm"])
+def test_names_that_start_with_my_are_left_to_clinicians(rules):
+    knowledge = knowledge_for(rules=rules)
+    names = [*(r.id for r in knowledge.rules), *knowledge.findings, *knowledge.facts]
+    assert [
+        n for n in [*names, *knowledge.thresholds] if n.lower().startswith(("my.", "my_"))
+    ] == []
