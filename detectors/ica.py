@@ -4,17 +4,20 @@ A sleep montage has few leads, so a component is seldom pure, and EOG leads pick
 waves. Each kind of artifact therefore has a safeguard, and in doubt nothing is removed:
 
 - a heart component goes only if it is all but identical to the ECG;
-- an eye component goes only if a trial leaves every lead's slow waves and spindles as they were;
+- an eye component goes only below the spindle band, and only if a trial leaves the slow waves of
+  every lead as they were;
 - a muscle component goes only above the spindle band.
 """
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from detectors.arrays import Band, Signal
 from detectors.filters import bandpass
+from detectors.sliding import consecutive
 from detectors.spectra import band_power, short_time_power
 
 _FEWEST_EEG_LEADS = 2
@@ -24,32 +27,32 @@ _FIT_SAMPLES = 30_000
 _JUDGED_S = 1800
 _WINDOW_S = 2.0
 
-_KINDS = ("heart", "eye", "muscle")
+# The band in which each kind is removed. Spindles lie at 5-16 Hz, between the last two.
+_KINDS: dict[str, tuple[float | None, float | None]] = {
+    "heart": (None, None),
+    "eye": (None, 4.0),
+    "muscle": (20.0, None),
+}
 _LIKE_EOG = 0.7  # correlation of a component with the lead that names it
 _LIKE_ECG = 0.95
 _EYE_DOMINANCE = 2.0  # an eye movement is this much larger in the EOG than in the median EEG lead
 _QRS_KURTOSIS = 5.0  # a Gaussian signal has 3
-_MUSCLE_FROM_HZ = 20.0
 _MUSCLE_HZ = (30.0, 45.0)
 _BRAIN_HZ = (5.0, 20.0)
-_WORTHWHILE_SHARE = 0.02  # of some lead's power, in some band
-_SLEEP_BANDS: dict[str, Band] = {
-    "slow waves": (0.5, 2.0),
-    "slow spindles": (5.0, 10.5),
-    "spindles": (10.5, 16.0),
-}
-_RICHEST_SHARE = 0.1  # of the windows: those where a sleep pattern is, if it is anywhere
-_ALLOWED_CHANGE = 0.03  # of a sleep pattern's amplitude
+_STRONGEST_HZ = {"heart": _BRAIN_HZ, "eye": (0.5, 4.0), "muscle": _MUSCLE_HZ}
+_WORTHWHILE_SHARE = 0.02  # of some lead's usual power, in the artifact's own band
+_SLOW_WAVE_HZ = (0.5, 2.0)
+_RICHEST_SHARE = 0.1  # of the windows: those with slow waves, if there are any
+_ALLOWED_CHANGE = 0.03  # of their amplitude
 
 
 @dataclass(frozen=True)
 class ArtifactRemoval:
-    """A fitted cleaning of the EEG. Its matrices are EEG leads by inputs (EEG, EOG, ECG)."""
+    """A fitted cleaning of the EEG."""
 
     rate_hz: float
-    eye_and_heart: Signal
-    """Gives these artifacts as they are in each lead."""
-    muscle: Signal
+    matrices: Mapping[str, Signal]
+    """For each kind removed, what gives it in each EEG lead from the EEG, EOG and ECG rows."""
     removed: tuple[str, ...]
     """`eye`, `heart` or `muscle`, for each component that goes."""
     notes: tuple[str, ...]
@@ -60,10 +63,10 @@ class ArtifactRemoval:
         if not self.removed:
             return eeg
         inputs = _stacked(eeg, eog, ecg)
-        cleaned = eeg - self.eye_and_heart.astype(eeg.dtype) @ inputs
-        if "muscle" in self.removed:
-            for lead, muscle in zip(cleaned, self.muscle.astype(eeg.dtype) @ inputs, strict=True):
-                lead -= bandpass(muscle, self.rate_hz, _MUSCLE_FROM_HZ, None, transition_hz=3.0)
+        cleaned = eeg.copy()
+        for kind, matrix in self.matrices.items():
+            for lead, artifact in zip(cleaned, matrix.astype(eeg.dtype) @ inputs, strict=True):
+                lead -= bandpass(artifact, self.rate_hz, *_KINDS[kind], transition_hz=1.0)
         return cleaned
 
 
@@ -84,36 +87,29 @@ def fit_artifact_removal(
     `eog` is the left and right eye as two rows, or one bipolar lead; `ecg` is one lead. All are
     band-passed alike, and may be unbroken stretches of some seconds each, joined end to end.
     """
-    inputs = _stacked(eeg, eog, ecg).astype(np.float64)
+    inputs: Signal = _stacked(eeg, eog, ecg).astype(np.float64)
     leads = len(eeg)
     eyes = range(leads, leads + (0 if eog is None else len(np.atleast_2d(eog))))
-    empty = np.zeros((leads, len(inputs)))
     if obstacle := _obstacle(inputs, leads, rate_hz):
-        return ArtifactRemoval(rate_hz, empty, empty, (), (f"No ICA: {obstacle}.",))
+        return ArtifactRemoval(rate_hz, {}, (), (f"No ICA: {obstacle}.",))
     inputs = _thinned(inputs, rate_hz)
     inputs -= inputs.mean(axis=1, keepdims=True)
-    matrices = dict.fromkeys(_KINDS, empty)
+    matrices: dict[str, Signal] = {}
     removed, notes = [], []
     for kind, component in _artifacts(inputs, leads, eyes, rate_hz):
-        trial = matrices[kind] + np.outer(component.pattern[:leads], component.weights)
+        trial = matrices.get(kind, 0) + np.outer(component.pattern[:leads], component.weights)
         named = f"{'an' if kind == 'eye' else 'a'} {kind} component"
-        if kind == "eye":
-            before = inputs[:leads] - matrices["heart"] @ inputs
-            if harm := _harm(before, trial @ inputs, rate_hz):
-                notes.append(f"ICA left {named} in the EEG: removing it would {harm}.")
-                continue
+        change = _slow_wave_change(inputs[:leads], trial @ inputs, rate_hz) if kind == "eye" else 0
+        if change > _ALLOWED_CHANGE:
+            harm = f"change slow waves by {100 * change:.0f} %"
+            notes.append(f"ICA left {named} in the EEG: removing it would {harm}.")
+            continue
         matrices[kind] = trial
         removed.append(kind)
         size_uv = np.abs(component.pattern[:leads]).max()
-        band = f", above {_MUSCLE_FROM_HZ:g} Hz" if kind == "muscle" else ""
-        notes.append(f"ICA removed {named} of up to {size_uv:.1f} µV RMS from the EEG{band}.")
-    return ArtifactRemoval(
-        rate_hz,
-        eye_and_heart=matrices["eye"] + matrices["heart"],
-        muscle=matrices["muscle"],
-        removed=tuple(removed),
-        notes=tuple(dict.fromkeys(notes)) or ("ICA found no artifact component to remove.",),
-    )
+        notes.append(f"ICA removed {named} of up to {size_uv:.1f} µV RMS from the EEG.")
+    said = tuple(dict.fromkeys(notes)) or ("ICA found no artifact component to remove.",)
+    return ArtifactRemoval(rate_hz, matrices, tuple(removed), said)
 
 
 def _stacked(eeg: Signal, eog: Signal | None, ecg: Signal | None) -> Signal:
@@ -163,20 +159,18 @@ def _artifacts(
     inputs: Signal, leads: int, eyes: range, rate_hz: float
 ) -> list[tuple[str, _Component]]:
     """The components that are artifacts and large enough to matter, in the order of `_KINDS`."""
-    recorded = _band_powers(inputs[:leads], rate_hz)
-    found = [
-        (kind, component)
-        for component in _components(inputs)
-        if (kind := _artifact_kind(component, inputs, leads, eyes, rate_hz))
-        and _matters(component, recorded, rate_hz)
-    ]
-    return sorted(found, key=lambda artifact: _KINDS.index(artifact[0]))
+    found = []
+    for component in _components(inputs):
+        kind = _artifact_kind(component, inputs, leads, eyes, rate_hz)
+        if kind and _matters(component, inputs[:leads], rate_hz, _STRONGEST_HZ[kind]):
+            found.append((kind, component))
+    return sorted(found, key=lambda artifact: list(_KINDS).index(artifact[0]))
 
 
 def _artifact_kind(
     component: _Component, inputs: Signal, leads: int, eyes: range, rate_hz: float
 ) -> str | None:
-    if eyes.stop < len(inputs) and _is_heart(component.course, inputs[-1]):
+    if eyes.stop < len(inputs) and _is_heart(component.course, inputs[-1], rate_hz):
         return "heart"
     if eyes and _is_eye(component, inputs, leads, eyes):
         return "eye"
@@ -187,9 +181,11 @@ def _likeness(course: Signal, lead: Signal) -> float:
     return float(abs(course @ lead) / (np.linalg.norm(course) * np.linalg.norm(lead)))
 
 
-def _is_heart(course: Signal, ecg: Signal) -> bool:
-    kurtosis = np.mean(np.square(course**2)) / np.mean(course**2) ** 2
-    return _likeness(course, ecg) > _LIKE_ECG and bool(kurtosis > _QRS_KURTOSIS)
+def _is_heart(course: Signal, ecg: Signal, rate_hz: float) -> bool:
+    """Spiky in most windows, which EEG is not even where a lead of it is labelled ECG."""
+    power = consecutive(course, round(_WINDOW_S * rate_hz)) ** 2
+    kurtosis = np.mean(power**2, axis=1) / np.mean(power, axis=1) ** 2
+    return _likeness(course, ecg) > _LIKE_ECG and bool(np.median(kurtosis) > _QRS_KURTOSIS)
 
 
 def _is_eye(component: _Component, inputs: Signal, leads: int, eyes: range) -> bool:
@@ -205,39 +201,32 @@ def _is_eye(component: _Component, inputs: Signal, leads: int, eyes: range) -> b
 
 def _is_muscle(course: Signal, rate_hz: float) -> bool:
     """The brain's spectrum falls with frequency, even with a sedative's beta; muscle's rises."""
-    frequencies_hz, density = _window_spectra(course, rate_hz)
-    fast, slow = (band_power(frequencies_hz, density, b).sum() for b in (_MUSCLE_HZ, _BRAIN_HZ))
+    fast, slow = (_powers(course[None], rate_hz, band).sum() for band in (_MUSCLE_HZ, _BRAIN_HZ))
     return bool(fast > slow)
 
 
-def _window_spectra(samples: Signal, rate_hz: float) -> tuple[Signal, Signal]:
+def _powers(rows: Signal, rate_hz: float, band: Band) -> Signal:
+    """Power in a band, by row and window."""
     width = round(_WINDOW_S * rate_hz)
-    return short_time_power(samples.astype(np.float32), rate_hz, width, width)
+    spectra = (short_time_power(row.astype(np.float32), rate_hz, width, width) for row in rows)
+    return np.array([band_power(*spectrum, band) for spectrum in spectra])
 
 
-def _band_powers(rows: Signal, rate_hz: float) -> Signal:
-    """Power by band, lead and window: the sleep bands, then the muscle band."""
-    spectra = [_window_spectra(row, rate_hz) for row in rows]
-    bands = (*_SLEEP_BANDS.values(), _MUSCLE_HZ)
-    return np.array([[band_power(*spectrum, band) for spectrum in spectra] for band in bands])
+def _matters(component: _Component, eeg: Signal, rate_hz: float, band: Band) -> bool:
+    own = _powers(component.course[None], rate_hz, band).mean() * component.pattern[: len(eeg)] ** 2
+    return bool(np.any(own > _WORTHWHILE_SHARE * np.median(_powers(eeg, rate_hz, band), axis=1)))
 
 
-def _matters(component: _Component, recorded: Signal, rate_hz: float) -> bool:
-    own = _band_powers(component.course[None], rate_hz).mean(axis=2)
-    in_leads = own * component.pattern[: recorded.shape[1]] ** 2
-    return bool(np.any(in_leads > _WORTHWHILE_SHARE * recorded.mean(axis=2)))
-
-
-def _harm(eeg: Signal, artifact: Signal, rate_hz: float) -> str | None:
-    """What taking `artifact` out does to the sleep patterns, if it is too much."""
-    before, after, taken = (_band_powers(x, rate_hz) for x in (eeg, eeg - artifact, artifact))
-    for band, pattern in enumerate(_SLEEP_BANDS):
-        richness = np.median(after[band], axis=0)
-        rich = richness >= np.quantile(richness, 1 - _RICHEST_SHARE)
-        # What goes from quiet windows too, as nystagmus does, is no part of a sleep pattern.
-        steady = np.quantile(taken[band], 0.25, axis=1, keepdims=True)
-        ratios = (after[band][:, rich] + steady) / np.maximum(before[band][:, rich], 1e-12)
-        change = np.abs(np.sqrt(np.median(ratios, axis=1)) - 1).max()
-        if change > _ALLOWED_CHANGE:
-            return f"change {pattern} by {change * 100:.0f} %"
-    return None
+def _slow_wave_change(eeg: Signal, artifact: Signal, rate_hz: float) -> float:
+    """The share of their amplitude by which slow waves change without `artifact`, at worst."""
+    before, after, taken = (
+        _powers(rows, rate_hz, _SLOW_WAVE_HZ) for rows in (eeg, eeg - artifact, artifact)
+    )
+    richness = np.median(after, axis=0)
+    rich = richness >= np.quantile(richness, 1 - _RICHEST_SHARE)
+    # What goes from quiet windows too, as nystagmus does, is no part of a slow wave.
+    steady = np.quantile(taken, 0.25, axis=1, keepdims=True)
+    whole = np.maximum(before[:, rich], 1e-12)
+    gained = np.sqrt(np.median(after[:, rich] / whole, axis=1)) - 1
+    lost = 1 - np.sqrt(np.median((after[:, rich] + steady) / whole, axis=1))
+    return float(max(gained.max(), lost.max()))

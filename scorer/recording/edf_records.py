@@ -118,4 +118,4 @@ def digital_values(rows: NDArray[np.uint8], sample_bytes: int) -> NDArray[np.int
         return rows.view("<i2").reshape(-1)
     words = np.zeros((rows.size // 3, 4), dtype=np.uint8)
     words[:, 1:] = rows.reshape(-1, 3)
-    return words.view("<i4").reshape(-1) >> 8
+    return np.asarray(words.view("<i4").reshape(-1) >> 8)

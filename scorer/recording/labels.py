@@ -58,9 +58,9 @@ _UNSITED_EEG = re.compile(
     rf"eeg(?: ?(?:ch|channel|lead)? ?\d{{1,3}}| ?(?:sec|{_LEFT}|{_RIGHT})"
     rf"| frontal| central| occipital| raw)?(?: (?:{_COMMON_REFERENCE}|[am][12]))?"
 )
-_CHIN_WORD = re.compile(r"chin|sub ?m(?:ent\w*)?|mento\w*|mental\w*|kinn|kin|barbilla|queixo")
+_CHIN_WORD = re.compile(r"chin|sub ?m(?:ent\w*)?|mento\w*|mental\w*|kinn|\bkin\b|barbilla|queixo")
 _CHIN_DETAIL_WORD = re.compile(
-    rf"(?:emg)?(?:{_LEFT}|{_RIGHT}|cent(?:er|re|ral)|ctr|mid|upper|lower|su?b?|ch?i?|ref|[azm])?\d*"
+    rf"(?:emg)?(?:{_LEFT}|{_RIGHT}|cent(?:er|re|ral)|ctr|mid|upper|lower|sub?|ch?i?|ref|[azm])?\d*"
 )
 _BARE_EMG = re.compile(r"emg(?: ?[123])?(?: (?:emg ?)?[123]| ref)?")
 _CHIN_BY_PLACE = re.compile(r"lower (?:left|right) upp?e?r?|[12] f|1 2")

@@ -13,7 +13,6 @@ from scorer.recording.header_text import code_page
 from scorer.recording.mne_source import MneSource, reading
 
 _FORMATS = {".fif": "FIF", ".fif.gz": "FIF", ".vhdr": "BrainVision", ".set": "EEGLAB"}
-_LARGEST_HEADER_BYTES = 2**24
 
 
 def mne_format(path: Path) -> str | None:
@@ -25,13 +24,29 @@ def open_with_mne(path: Path, kind: str) -> MneSource:
     """Open a file, leaving its samples on disk where the format allows."""
     with reading(path.name), warnings.catch_warnings():
         warnings.simplefilter("ignore")
+        if kind != "BrainVision" and path.suffix not in (".fif", ".gz", ".set"):
+            return _open_lower_case_copy(path, kind)
         raw = _read_raw(path, kind)
-        _check_beside(path, [Path(file) for file in raw.filenames])
+        _check_beside(path, raw)
         source = MneSource(raw, path, kind)
         # A header that claims more than the file holds must fail now, not hours into the night.
         raw.get_data([0], raw.n_times - 1, verbose="error")
-        if path.suffix.lower() == ".gz":
-            _load(raw, path.name)
+        if path.suffix == ".gz":  # each read would unpack it from its start
+            _load(raw, path.name, "Unpack it to a .fif file first.")
+    return source
+
+
+def _open_lower_case_copy(path: Path, kind: str) -> MneSource:
+    """MNE knows no extension in capitals, so it loads a short-lived copy."""
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, path.name.lower())
+        shutil.copyfile(path, copy)
+        if kind == "EEGLAB" and (samples := _companion(path, f"{path.stem}.fdt")):
+            shutil.copyfile(samples, copy.with_suffix(".fdt"))
+        raw = _read_raw(copy, kind)
+        _check_beside(copy, raw)
+        source = MneSource(raw, path, kind)
+        _load(raw, path.name, "Rename it, with its extension in lower case.")
     return source
 
 
@@ -48,7 +63,7 @@ def _read_raw(path: Path, kind: str) -> Any:
 
 def _plain_header(path: Path, folder: Path) -> Path:
     """A copy of a BrainVision header as MNE needs it: in UTF-8, with lower-case extensions."""
-    if path.stat().st_size > _LARGEST_HEADER_BYTES:
+    if path.stat().st_size > limits.MAX_TEXT_BYTES:
         raise ValueError("it is too large for a BrainVision header")
     written = path.read_bytes()
     try:
@@ -84,9 +99,9 @@ def _companion(header: Path, written: str) -> Path | None:
     return None
 
 
-def _check_beside(path: Path, files: list[Path]) -> None:
+def _check_beside(path: Path, raw: Any) -> None:
     folders = (path.absolute().parent.resolve(), path.resolve().parent)
-    for file in files:
+    for file in map(Path, raw.filenames):
         if file.parent.resolve() not in folders:
             raise InputError(
                 f"{path.name} keeps its samples in another folder, in {file.name}. "
@@ -94,11 +109,10 @@ def _check_beside(path: Path, files: list[Path]) -> None:
             )
 
 
-def _load(raw: Any, name: str) -> None:
-    """Load a compressed file whole, since each read would unpack it from its start."""
+def _load(raw: Any, name: str, remedy: str) -> None:
     if int(raw.n_times) * len(raw.ch_names) > limits.MAX_LOADED_SAMPLES:
         raise InputError(
-            f"{name} is compressed and has more samples than the limit of "
-            f"{limits.MAX_LOADED_SAMPLES:,} for that. Unpack it to a .fif file first."
+            f"{name} would have to be loaded whole, and has more samples than the limit of "
+            f"{limits.MAX_LOADED_SAMPLES:,} for that. {remedy}"
         )
     raw.load_data(verbose="error")

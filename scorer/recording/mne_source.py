@@ -78,7 +78,8 @@ class MneSource:
         pauses = [note for note in self.annotations() if note.text.casefold() == _PAUSE]
         spans_s = np.array([(onset_s, onset_s + length_s) for onset_s, length_s, _ in pauses])
         spans = (spans_s.reshape(-1, 2) * self._rate_hz).round().clip(0, self._length)
-        starts, stops = merge_runs(*spans.astype(np.intp).T, gap=1)
+        starts, stops = spans.astype(np.intp).T
+        starts, stops = merge_runs(starts, stops, gap=1)
         return tuple(
             (start / self._rate_hz, stop / self._rate_hz)
             for start, stop in zip(starts.tolist(), stops.tolist(), strict=True)
