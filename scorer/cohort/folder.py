@@ -5,6 +5,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from scorer.cohort.nights import MARK_COLUMNS, Cohort, Night
 from scorer.errors import InputError
@@ -31,25 +32,30 @@ _KIND_OF_RECORDING = re.compile(r"([-_. ]psg|_eeg|[-_]raw)$")
 _SLEEP_EDF = re.compile(r"(s[ct]\d{4}[a-z])\w")
 """Its recording and hypnogram differ in the last character, which names the scorer."""
 
-_Index = dict[str, list[tuple[int, Path]]]
+
+class _Reference(NamedTuple):
+    rank: int
+    path: Path
+    stem: str
 
 
 def read_folder(folder: Path) -> Cohort:
     """Every recording in the folder and below it. Its sub-folder is its group."""
     root, warnings = folder.resolve(), list[str]()
-    files = list(_files(root, warnings))
-    recordings = [path for path in files if is_recording(path)]
-    if not recordings:
+    listing = _Listing(root, list(_files(root, warnings)))
+    if not listing.recordings:
         raise InputError(
             f"{folder}: holds no recording (EDF, BDF, FIF, BrainVision or EEGLAB). "
             "Give the folder that has them, or a manifest."
         )
-    references = _index(sorted(set(files) - set(recordings)))
-    keys = Counter(_key(path.name.removesuffix(".gz").rpartition(".")[0]) for path in recordings)
-    beside = {(path.parent, path.name.casefold()): path for path in files}
-    nights = tuple(_night(path, root, references, keys, beside) for path in recordings)
-    unpaired = (path for key, found in references.items() if key not in keys for _, path in found)
-    return Cohort(nights, tuple(warnings), tuple(_name(path, root) for path in unpaired))
+    nights = tuple(map(listing.night, listing.recordings))
+    served = Counter(night.reference for night in nights if night.reference)
+    warnings += [
+        f"{listing.name(path)} fits {count} recordings. If they are one night, it counts twice."
+        for path, count in served.items()
+        if count > 1
+    ]
+    return Cohort(nights, tuple(warnings), listing.unpaired())
 
 
 def _files(root: Path, warnings: list[str]) -> Iterator[Path]:
@@ -69,63 +75,78 @@ def _files(root: Path, warnings: list[str]) -> Iterator[Path]:
         yield from (here / each for each in sorted(files) if each[0] != "." and each not in ours)
 
 
+class _Listing:
+    """The files under a folder, indexed for pairing. Letter case never matters."""
+
+    def __init__(self, root: Path, files: Sequence[Path]) -> None:
+        self._root = root
+        self.recordings = [path for path in files if is_recording(path)]
+        self._stems = set(map(_stem, self.recordings))
+        self._keys = Counter(_key(_stem(path)) for path in self.recordings)
+        self._files = {(path.parent, path.name.casefold()): path for path in files}
+        self._references: dict[str, list[_Reference]] = defaultdict(list)
+        for path in sorted(set(files) - set(self.recordings)):
+            if reference := _as_reference(path):
+                self._references[_key(reference.stem)].append(reference)
+
+    def name(self, path: Path) -> str:
+        return path.relative_to(self._root).as_posix()
+
+    def unpaired(self) -> tuple[str, ...]:
+        lone = (found for key, found in self._references.items() if key not in self._keys)
+        return tuple(self.name(reference.path) for found in lone for reference in found)
+
+    def night(self, recording: Path) -> Night:
+        name, found = self.name(recording), self._best_references(recording)
+        marks = {
+            kind: self._beside(recording, _mark_endings(column))
+            for column, kind in MARK_COLUMNS.items()
+        }
+        doubt = (
+            f"{' and '.join(map(self.name, found))} could each be the reference of {name}. "
+            "Move all but one, or list the pairs in a manifest."
+        )
+        return Night(
+            name=name,
+            recording=recording,
+            group=name.partition("/")[0] if "/" in name else "",
+            patient=self._beside(recording, ["patient.yaml", "patient.yml"]),
+            reference=found[0] if len(found) == 1 else None,
+            marks={kind: path for kind, path in marks.items() if path},
+            doubt=doubt if len(found) > 1 else None,
+        )
+
+    def _beside(self, recording: Path, endings: Sequence[str]) -> Path | None:
+        names = ((recording.parent, f"{_stem(recording)}.{ending}") for ending in endings)
+        return next((self._files[name] for name in names if name in self._files), None)
+
+    def _best_references(self, recording: Path) -> list[Path]:
+        """Those beside the recording; those elsewhere only if no other recording has its name."""
+        stem = _stem(recording)
+        alike = self._references.get(_key(stem), [])
+        free = [each for each in alike if each.stem == stem or each.stem not in self._stems]
+        near = [each for each in free if each.path.parent == recording.parent]
+        chosen = near or (free if self._keys[_key(stem)] == 1 else [])
+        return [each.path for each in chosen if each.rank == min(chosen).rank]
+
+
+def _stem(recording: Path) -> str:
+    return recording.name.casefold().removesuffix(".gz").rpartition(".")[0]
+
+
 def _key(stem: str) -> str:
-    key = _KIND_OF_RECORDING.sub("", stem.casefold())
+    key = _KIND_OF_RECORDING.sub("", stem)
     return match[1] if (match := _SLEEP_EDF.fullmatch(key)) else key
 
 
-def _index(files: Sequence[Path]) -> _Index:
-    index: _Index = defaultdict(list)
-    for path in files:
-        for rank, pattern in enumerate(_REFERENCE_NAMES):
-            if match := re.fullmatch(pattern, path.name.casefold()):
-                index[_key(match[1])].append((rank, path))
-                break
-    return index
-
-
-def _night(
-    recording: Path,
-    root: Path,
-    references: _Index,
-    keys: Counter[str],
-    beside: dict[tuple[Path, str], Path],
-) -> Night:
-    stem = recording.name.removesuffix(".gz").rpartition(".")[0]
-
-    def companion(*endings: str) -> Path | None:
-        names = ((recording.parent, f"{stem}.{ending}".casefold()) for ending in endings)
-        return next((beside[name] for name in names if name in beside), None)
-
-    found = _best(references.get(_key(stem), []), recording, anywhere=keys[_key(stem)] == 1)
-    marks = {kind: companion(*_mark_endings(column)) for column, kind in MARK_COLUMNS.items()}
-    doubt = (
-        f"{_name(recording, root)}: {' and '.join(_name(path, root) for path in found)} could each "
-        "be its reference. Move all but one, or list the pairs in a manifest."
-    )
-    return Night(
-        name=_name(recording, root),
-        recording=recording,
-        group="" if recording.parent == root else recording.relative_to(root).parts[0],
-        patient=companion("patient.yaml", "patient.yml"),
-        reference=found[0] if len(found) == 1 else None,
-        marks={kind: path for kind, path in marks.items() if path},
-        doubt=doubt if len(found) > 1 else None,
-    )
-
-
-def _best(candidates: list[tuple[int, Path]], recording: Path, anywhere: bool) -> list[Path]:
-    """Those beside the recording; those elsewhere only if no other recording has its name."""
-    near = [(rank, path) for rank, path in candidates if path.parent == recording.parent]
-    chosen = near or (candidates if anywhere else [])
-    return [path for rank, path in chosen if rank == min(chosen)[0]]
+def _as_reference(path: Path) -> _Reference | None:
+    for rank, pattern in enumerate(_REFERENCE_NAMES):
+        if match := re.fullmatch(pattern, path.name.casefold()):
+            return _Reference(rank, path, match[1])
+    return None
 
 
 def _mark_endings(column: str) -> list[str]:
     return [
         f"{name}.{end}" for name in (column, column.replace("_", "-")) for end in ("csv", "tsv")
     ]
-
-
-def _name(path: Path, root: Path) -> str:
-    return path.relative_to(root).as_posix()

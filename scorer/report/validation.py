@@ -1,6 +1,6 @@
 """The validation page, and the same headline figures as text for a terminal."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from scorer.report.page import STAGE_COLOURS, format_number, render_page
@@ -9,6 +9,7 @@ from scorer.report.validation_figures import (
     precision_recall_figure,
     roc_figure,
 )
+from scorer.sleep.hypnogram import FIVE_STAGES
 from scorer.sleep.metrics_catalogue import EVENT_KINDS
 from scorer.validation.night import Comparison, Staged
 from scorer.validation.sleep_metrics import COMPARED, metric_agreement
@@ -31,10 +32,7 @@ def validation_report(summary: Figures, nights: Sequence[Comparison]) -> str:
     """`summary` is what validation.json holds; the curves are drawn from the nights."""
     everyone = scorers(summary)
     sides = [n.ours for n in nights if n.ours], [n.peer for n in nights if n.peer]
-    present = [name for name in CLASS_NAMES if summary["pooled"]["reference_s"][name]]
-    classes = {
-        name: label for name, label in CLASS_NAMES.items() if name[0] != "S" or name in present
-    }
+    classes = _classes(summary["pooled"])
     return render_page(
         "validation.html",
         title="Agreement with the reference",
@@ -44,7 +42,7 @@ def validation_report(summary: Figures, nights: Sequence[Comparison]) -> str:
         classes=classes,
         main_classes=_MAIN_CLASSES,
         curves={
-            scorer: _curve_figures(side, figures["pooled"], classes)
+            scorer: _curve_figures(side, figures["pooled"])
             for (scorer, figures), side in zip(everyone.items(), sides, strict=False)
         },
         metrics=COMPARED,
@@ -53,9 +51,14 @@ def validation_report(summary: Figures, nights: Sequence[Comparison]) -> str:
     )
 
 
-def _curve_figures(
-    side: Sequence[Staged], pooled: Figures, classes: Mapping[str, str]
-) -> list[Any]:
+def _classes(pooled: Figures) -> dict[str, str]:
+    """The five stages always, and S3 and S4 where they could be judged."""
+    shown = (name for name in CLASS_NAMES if name in FIVE_STAGES or pooled["reference_s"][name])
+    return {name: CLASS_NAMES[name] for name in shown}
+
+
+def _curve_figures(side: Sequence[Staged], pooled: Figures) -> list[Any]:
+    classes = _classes(pooled)
     both = {label: curves([night.pairs for night in side], name) for name, label in classes.items()}
     colours = {label: STAGE_COLOURS[name] for name, label in classes.items()}
     colours |= {"S3": "#00876c", "S4": "#a8478f"}  # their own blues are too like N3's for lines

@@ -148,6 +148,11 @@ def stage_intervals(
         name: percentile_interval(resampled_aucs([_ranked(n, name) for n in nights], times))
         for name in CLASSES
     }
+    for name in CLASSES:
+        # One person's epochs, drawn again and again, would give an interval of no width.
+        if np.unique(unit[[bool(night.is_class(name).any()) for night in nights]]).size < 2:
+            for figure in {"auc", *HARD_FIGURES} - {"specificity"}:
+                intervals[figure][name] = None
     return intervals
 
 

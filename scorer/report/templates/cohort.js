@@ -58,7 +58,7 @@ function row(night, longestS) {
     made.appendChild(element("td", `Failed: ${night.reason}`, "failed")).colSpan = headers.length;
     return made;
   }
-  made.appendChild(element("td")).append(hypnogram(night, longestS));
+  made.appendChild(element("td")).append(hypnogram(night, longestS || night.epochs * night.epoch_s));
   made.append(...night.values.map((value) => element("td", value?.toFixed(1) ?? "undefined", "number")));
   return made;
 }
@@ -87,7 +87,8 @@ function show(page) {
   const chosen = nights.filter(KINDS[byId("which").value]).filter(matches).sort(order);
   const first = page * PAGE;
   const visible = chosen.slice(first, first + PAGE);
-  const longestS = Math.max(0, ...visible.map((night) => night.epochs * night.epoch_s));
+  const lengthsS = byId("stretch").checked ? [] : visible.map((night) => night.epochs * night.epoch_s);
+  const longestS = Math.max(0, ...lengthsS);
   view.page = page;
   drawAxis(longestS);
   byId("nights").tBodies[0].replaceChildren(...visible.map((night) => row(night, longestS)));
@@ -109,6 +110,7 @@ for (const header of headers) {
 }
 byId("search").addEventListener("input", () => show(0));
 byId("which").addEventListener("change", () => show(0));
+byId("stretch").addEventListener("change", () => show(view.page));
 byId("previous").addEventListener("click", () => show(view.page - 1));
 byId("next").addEventListener("click", () => show(view.page + 1));
 show(0);
