@@ -9,8 +9,8 @@ from typing import Any
 
 from scorer import limits
 from scorer.errors import InputError
-from scorer.recording.header_text import code_page
 from scorer.recording.mne_source import MneSource, reading
+from scorer.textfile import read_text
 
 _FORMATS = {".fif": "FIF", ".fif.gz": "FIF", ".vhdr": "BrainVision", ".set": "EEGLAB"}
 
@@ -63,14 +63,6 @@ def _read_raw(path: Path, kind: str) -> Any:
 
 def _plain_header(path: Path, folder: Path) -> Path:
     """A copy of a BrainVision header as MNE needs it: in UTF-8, with lower-case extensions."""
-    if path.stat().st_size > limits.MAX_TEXT_BYTES:
-        raise ValueError("it is too large for a BrainVision header")
-    written = path.read_bytes()
-    try:
-        text = written.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        text = written.decode(code_page(written.splitlines()), errors="replace")
-    text = re.sub(r"(?m)^Codepage=.*\n", "", text.replace("\r\n", "\n"))
 
     def relocated(line: re.Match[str]) -> str:
         companion = _companion(path, line[2].strip())
@@ -79,13 +71,18 @@ def _plain_header(path: Path, folder: Path) -> Path:
         if companion is None:
             raise FileNotFoundError(f"its data file {line[2].strip()} is missing")
         if line[1] == "MarkerFile":
-            companion = Path(shutil.copyfile(companion, folder / "copy.vmrk"))
+            companion = _written_as_utf8(read_text(companion), folder / "copy.vmrk")
         return f"{line[1]}={companion.absolute()}"
 
-    text = re.sub(r"(?m)^(DataFile|MarkerFile)=(.+)$", relocated, text)
+    text = re.sub(r"(?m)^(DataFile|MarkerFile)=(.+)$", relocated, read_text(path))
+    return _written_as_utf8(text, folder / "copy.vhdr")
+
+
+def _written_as_utf8(text: str, path: Path) -> Path:
+    text = re.sub(r"(?m)^Codepage=.*\n", "", text)
     text = re.sub(r"(?mi)^\[Common Infos\]$", r"\g<0>\nCodepage=UTF-8", text)
-    (folder / "copy.vhdr").write_text(text, encoding="utf-8")
-    return folder / "copy.vhdr"
+    path.write_text(text, encoding="utf-8")
+    return path
 
 
 def _companion(header: Path, written: str) -> Path | None:

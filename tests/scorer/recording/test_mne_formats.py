@@ -92,13 +92,23 @@ def test_the_hash_follows_the_samples(raw):
     assert read_recording(raw).sha256() != first
 
 
-def test_brainvision_files_may_be_renamed_together_and_be_in_a_windows_code_page(raw, tmp_path):
-    header = saved(raw.rename_channels({"Chin": "ЭМГ"}), tmp_path / "old.vhdr")
-    header.write_bytes(header.read_text("utf-8").replace("UTF-8", "ANSI").encode("cp1251"))
+@pytest.mark.parametrize(
+    ("encoding", "chin", "note"),
+    [
+        ("cp1251", "ЭМГ", "Свет выкл"),
+        ("cp1252", "Chin", "Lights off"),
+        ("utf-16", "ЭМГ", "Свет выкл"),
+    ],
+)
+def test_brainvision_files_may_be_renamed_and_in_any_encoding(raw, tmp_path, encoding, chin, note):
+    raw.rename_channels({"Chin": chin}).annotations.rename({"Lights off": note})
+    header = saved(raw, tmp_path / "old.vhdr")
+    for file in (header, header.with_suffix(".vmrk")):
+        file.write_bytes(file.read_text("utf-8").replace("UTF-8", "ANSI").encode(encoding))
     for file in list(tmp_path.iterdir()):
         file.rename(file.with_stem("new"))
     recording = read_recording(tmp_path / "new.vhdr")
-    assert (recording.channel("ЭМГ").role, recording.lights_off_s) == ("chin", 30)
+    assert (recording.channel(chin).role, recording.lights_off_s) == ("chin", 30)
     (tmp_path / "new.eeg").unlink()
     with pytest.raises(InputError, match=r"data file old\.eeg is missing"):
         read_recording(tmp_path / "new.vhdr")
