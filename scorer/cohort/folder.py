@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,20 +43,26 @@ class _Reference(NamedTuple):
 def read_folder(folder: Path) -> Cohort:
     """Every recording in the folder and below it. Its sub-folder is its group."""
     root, warnings = folder.resolve(), list[str]()
-    listing = _Listing(root, list(_files(root, warnings)))
-    if not listing.recordings:
+    cohort = pair_files(root, list(_files(root, warnings)))
+    if not cohort.nights:
         raise InputError(
             f"{folder}: holds no recording (EDF, BDF, FIF, BrainVision or EEGLAB). "
             "Give the folder that has them, or a manifest."
         )
+    return replace(cohort, warnings=(*warnings, *cohort.warnings))
+
+
+def pair_files(root: Path, files: Sequence[Path]) -> Cohort:
+    """The nights that these files under `root` make up; there may be none."""
+    listing = _Listing(root, files)
     nights = tuple(map(listing.night, listing.recordings))
     served = Counter(night.reference for night in nights if night.reference)
-    warnings += [
+    warnings = tuple(
         f"{listing.name(path)} fits {count} recordings. If they are one night, it counts twice."
         for path, count in served.items()
         if count > 1
-    ]
-    return Cohort(nights, tuple(warnings), listing.unpaired())
+    )
+    return Cohort(nights, warnings, listing.unpaired())
 
 
 def _files(root: Path, warnings: list[str]) -> Iterator[Path]:
