@@ -1,7 +1,7 @@
 """The first figure of the sleep report: the hypnogram with its reasons, over the spectrogram."""
 
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
@@ -29,7 +29,7 @@ NO_RULE_SAYS = "No rule matched."
 
 def hypnogram_figure(result: "SleepResult", timeline: Timeline) -> Figure:
     """Stages, any corrections and second opinion, confidence, and the EEG's spectrum."""
-    panels = [_hypnogram(result, timeline)]
+    panels = [hypnogram_panel(timeline, result.knowledge.stages, _reasons(result, timeline))]
     if result.corrections:
         panels.append(_marks("Corrected", result.epochs["corrected"], "#00876c", timeline))
     if opinion := result.second_opinion:
@@ -51,18 +51,20 @@ def stage_strip(timeline: Timeline) -> Panel:
     return Panel("Stage", 14, traces, {"visible": False, "range": [-1, 1]})
 
 
-def _hypnogram(result: "SleepResult", timeline: Timeline) -> Panel:
-    rows = _rows(result.knowledge.stages, result.hypnogram.stages)
+def hypnogram_panel(timeline: Timeline, names: Sequence[str], hovers: Iterable[str]) -> Panel:
+    """The timeline's hypnogram in the stage set `names`, with a text for each epoch on hover."""
+    hypnogram = timeline.hypnogram
+    rows = _rows(names, hypnogram.stages)
     reasons = {
         **timeline.grid(),
-        "y": [rows.index(stage) for stage in result.hypnogram.stages],
-        "text": list(_reasons(result, timeline)),
+        "y": [rows.index(stage) for stage in hypnogram.stages],
+        "text": list(hovers),
         "mode": "lines",
         "line": {"width": 0},
         "hovertemplate": "%{text}<extra></extra>",
     }
-    traces = [*_steps(result.hypnogram, rows, timeline, width_px=7), reasons]
-    shapes = [*_nights(timeline), *_lights(result.hypnogram, timeline)]
+    traces = [*_steps(hypnogram, rows, timeline, width_px=7), reasons]
+    shapes = [*_nights(timeline), *_lights(hypnogram, timeline)]
     return Panel("Hypnogram", 160, traces, _stage_axis(rows), shapes)
 
 

@@ -123,6 +123,7 @@ def test_spoiled_time_is_summed_by_lead(result):
         result, quality=pd.DataFrame(rows, columns=result.measurements.quality.columns)
     )
     assert lead_rows(spoiled.measurements)[0].spoiled_s["flat"] == 90
+    assert "ECG ECG ECG 128 not checked" in read(spoiled)[0]
     assert read(spoiled)[1][1]["data"][-1]["customdata"][0][:3] == [100, 100, 0]
 
 
@@ -143,6 +144,7 @@ def test_one_unusable_epoch_with_no_clock(result):
     )
     assert "Sleep patterns could not be judged" in words
     assert "undefined Total sleep time" in words
+    assert "Events per minute" not in words
     assert "The axis is time from the start." in words
 
 
