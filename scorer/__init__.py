@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from scorer.cohort.batch import score_cohort as score_cohort
+    from scorer.crs.classifying import classify_crs as classify_crs
+    from scorer.crs.describing import describe_crs as describe_crs
+    from scorer.crs.training import train_crs as train_crs
     from scorer.errors import InputError as InputError
     from scorer.inspection import inspect_recording as inspect_recording
     from scorer.monitoring.anesthesia.monitor import AnesthesiaMonitor as AnesthesiaMonitor
@@ -42,6 +45,9 @@ _HOMES = {
     "BrainStateMonitor": "scorer.monitoring.brain_state.monitor",
     "brain_state": "scorer.monitoring.brain_state.monitor",
     "MonitorResult": "scorer.monitoring.result",
+    "describe_crs": "scorer.crs.describing",
+    "train_crs": "scorer.crs.training",
+    "classify_crs": "scorer.crs.classifying",
     "__version__": "scorer.version",
 }
 __all__ = list(_HOMES)

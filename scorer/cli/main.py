@@ -9,6 +9,7 @@ import typer
 from scorer.cli.anesthesia import anesthesia
 from scorer.cli.batch import batch
 from scorer.cli.brain_state import brain_state
+from scorer.cli.crs import crs
 from scorer.cli.demo import demo
 from scorer.cli.explain import explain
 from scorer.cli.inspect import inspect
@@ -32,6 +33,7 @@ app.command()(validate)
 app.command()(batch)
 app.command()(brain_state)
 app.add_typer(anesthesia, name="anesthesia")
+app.add_typer(crs, name="crs")
 
 
 def _print_version(asked: bool) -> None:
