@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from scorer.monitoring.brain_state.monitor import BrainStateMonitor as BrainStateMonitor
     from scorer.monitoring.brain_state.monitor import brain_state as brain_state
     from scorer.monitoring.result import MonitorResult as MonitorResult
+    from scorer.review.server import serve_review as serve_review
     from scorer.sleep.hypnogram_files.convert import convert_hypnogram as convert_hypnogram
     from scorer.sleep.profile import load_profile as load_profile
     from scorer.sleep.result import SleepResult as SleepResult
@@ -38,6 +39,7 @@ _HOMES = {
     "score": "scorer.sleep.scoring",
     "score_cohort": "scorer.cohort.batch",
     "validate": "scorer.validation.runner",
+    "serve_review": "scorer.review.server",
     "AnesthesiaMonitor": "scorer.monitoring.anesthesia.monitor",
     "anesthesia_depth": "scorer.monitoring.anesthesia.monitor",
     "calibrate_anesthesia": "scorer.monitoring.anesthesia.validation",

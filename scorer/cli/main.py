@@ -14,6 +14,7 @@ from scorer.cli.demo import demo
 from scorer.cli.explain import explain
 from scorer.cli.inspect import inspect
 from scorer.cli.hypnogram import hypnogram
+from scorer.cli.review import review
 from scorer.cli.rules import rules
 from scorer.cli.score import score
 from scorer.cli.validate import validate
@@ -30,6 +31,7 @@ app.command()(explain)
 app.command()(rules)
 app.command()(hypnogram)
 app.command()(validate)
+app.command()(review)
 app.command()(batch)
 app.command()(brain_state)
 app.add_typer(anesthesia, name="anesthesia")

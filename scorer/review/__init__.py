@@ -1,1 +1,1 @@
-"""The review station, a local web application."""
+"""The review station: a local web application. Its HTTP routes serve its own page only."""

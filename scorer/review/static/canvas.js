@@ -1,0 +1,49 @@
+// A canvas that is sharp on any screen and redraws itself when its size changes.
+
+import { h } from "./dom.js";
+
+export const INK = "#1d2733";
+export const FAINT = "#5b6572";
+export const RULE = "#e3e7ec";
+
+/** `paint` is given the drawing context, and the width and height in CSS pixels. */
+export function canvas(paint, properties = {}) {
+  const element = h("canvas", properties);
+  const draw = () => {
+    const { clientWidth: width, clientHeight: height } = element;
+    if (!width || !height) return;
+    element.width = Math.round(width * devicePixelRatio);
+    element.height = Math.round(height * devicePixelRatio);
+    const pen = element.getContext("2d");
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    paint(pen, width, height);
+  };
+  new ResizeObserver(draw).observe(element);
+  return { element, draw };
+}
+
+export function text(pen, words, x, y, { size = 10, colour = FAINT, align = "left", bold, most } = {}) {
+  pen.font = `${bold ? 600 : 400} ${size}px system-ui, "Segoe UI", sans-serif`;
+  pen.fillStyle = colour;
+  pen.textAlign = align;
+  pen.textBaseline = "middle";
+  pen.fillText(words, x, y, most);
+  return pen.measureText(words).width;
+}
+
+export function box(pen, colour, x, y, width, height) {
+  pen.fillStyle = colour;
+  pen.fillRect(x, y, width, height);
+}
+
+/** A line through evenly spaced values, broken wherever one is unknown. */
+export function strokeSignal(pen, values, x0, dx, y0, yPerUnit) {
+  pen.beginPath();
+  let joined = false;
+  for (let index = 0; index < values.length; index++) {
+    const known = Number.isFinite(values[index]);
+    if (known) pen[joined ? "lineTo" : "moveTo"](x0 + index * dx, y0 + values[index] * yPerUnit);
+    joined = known;
+  }
+  pen.stroke();
+}

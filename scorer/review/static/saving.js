@@ -1,0 +1,114 @@
+// Corrections go to the station one at a time and in order. Only its answer makes one "saved".
+
+import { banner, button, dismiss, toast } from "./dom.js";
+import { counted, epochRange } from "./format.js";
+
+const LISTED_FAILURES = 4;
+
+export class Saving {
+  #queue = Promise.resolve();
+  #waiting = 0;
+  /** Grows with each failure. What was keyed before a failure is not sent after it. */
+  #failures = 0;
+  #failed = [];
+  #cause = "";
+
+  constructor(night, reload) {
+    this.night = night;
+    this.reload = reload;
+  }
+
+  get state() {
+    if (this.#failed.length) return "failed";
+    return this.#waiting ? "saving" : "saved";
+  }
+
+  /** Resolves once nothing is on its way. */
+  settled() {
+    return this.#queue;
+  }
+
+  /** Give consecutive epochs these stages; null hands one back to the rules. */
+  stage(first, stages) {
+    const change = { first, last: first + stages.length - 1, stages };
+    this.night.pending.push(change);
+    this.#send(change, () => this.#post("stage", { first, stages }));
+  }
+
+  /** "undo" or "redo"; the view goes to what changed. */
+  step(action) {
+    this.#send({ action }, async () => {
+      const span = this.night.review[action];
+      if (!span) return toast(`There is nothing to ${action}.`);
+      await this.#post(action);
+      this.night.go(span.last);
+      this.night.go(span.first, true);
+    });
+  }
+
+  /** Show what another tab has saved meanwhile. */
+  refresh() {
+    this.#queue = this.#queue.then(() => this.#catchUp());
+  }
+
+  async #post(action, body = {}) {
+    const { revision } = this.night.review;
+    this.night.review = await this.night.request(`review/${action}`, { revision, ...body });
+  }
+
+  async #catchUp() {
+    try {
+      const review = await this.night.request("review");
+      if (review.revision === this.night.review.revision) return;
+      // What is queued was keyed without seeing this, so it must meet the conflict.
+      if (this.#waiting && !this.#failed.length) return;
+      this.night.review = review;
+      this.night.emit("staged");
+      toast("Showing the corrections as another tab or window left them.");
+    } catch (error) {
+      const again = button("Reload", () => { dismiss("stale"); this.reload(); });
+      if (error.conflict) banner("stale", `${error.message} This page is out of date.`, [again]);
+    }
+  }
+
+  #send(change, post) {
+    const failuresBefore = this.#failures;
+    this.#waiting++;
+    this.night.emit("staged");
+    this.#queue = this.#queue.then(async () => {
+      try {
+        if (failuresBefore === this.#failures) await post();
+        else this.#fail(change);
+      } catch (error) {
+        this.#cause = error.message;
+        this.#fail(change);
+        if (error.conflict) await this.#catchUp();
+        this.#failures++;
+      }
+      this.#waiting--;
+      this.night.pending = this.night.pending.filter((each) => each !== change);
+      this.night.emit("staged");
+    });
+  }
+
+  #fail(change) {
+    this.#failed.push(change);
+    const forget = () => { this.#failed = []; this.night.emit("staged"); };
+    const stagings = this.#failed.filter((each) => each.stages);
+    const retry = button("Try again", () => {
+      dismiss("unsaved");
+      forget();
+      for (const { first, stages } of stagings) this.stage(first, stages);
+    });
+    const more = this.#failed.length - LISTED_FAILURES;
+    const what = this.#failed.slice(0, LISTED_FAILURES).map(described).join("; ")
+      + (more > 0 ? ` and ${counted(more, "more change")}` : "");
+    banner("unsaved", `NOT SAVED: ${what}. ${this.#cause}`, [stagings.length > 0 && retry], forget);
+  }
+}
+
+function described(change) {
+  if (change.action) return change.action;
+  const stages = [...new Set(change.stages)].map((stage) => stage ?? "automatic");
+  return `${epochRange(change)} as ${stages.join(", ")}`;
+}

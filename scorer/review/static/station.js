@@ -1,0 +1,165 @@
+// The scoring station: overview, traces and reasons, put together.
+
+import { request } from "./api.js";
+import { commandsFor, onKey } from "./commands.js";
+import { Display, displayBar } from "./display.js";
+import { banner, button, dismiss, fill, h, simulatedTag, topBar } from "./dom.js";
+import { editorPanel } from "./editor.js";
+import { exportDialog } from "./export.js";
+import { learnPanel } from "./learn.js";
+import { metricsBar } from "./metrics.js";
+import { Night } from "./night.js";
+import { overview } from "./overview.js";
+import { Saving } from "./saving.js";
+import { summaryPanel, warningsOf } from "./summary.js";
+import { neighbours, toolbar } from "./toolbar.js";
+import { traces } from "./traces.js";
+import { whyPanel } from "./why.js";
+
+const SAVE_WORDS = { saved: "All corrections saved", saving: "Saving…", failed: "Not saved" };
+const KEPT_PAGES = 24;
+const ADDRESS_PAUSE_MS = 150;
+
+export async function stationPage({ key, epoch, signal, reload }) {
+  const view = await request(`nights/${key}`);
+  if (signal.aborted) return [];
+  if (!view) {
+    location.replace(`#/setup/${key}`);
+    return [];
+  }
+  document.title = "Review · somnorules";
+  dismiss("stale");
+  const night = new Night(key, view, epoch);
+  const remember = () => history.replaceState(null, "", `#/review/${key}/${night.epoch}`);
+  const reopen = async () => {
+    await saving.settled();
+    if (!signal.aborted) remember();
+    reload();
+  };
+  const saving = new Saving(night, reopen);
+  const display = new Display(night);
+  const commands = commandsFor(night, saving, display);
+  const editor = editorPanel(night, reopen);
+  const page = [
+    header(night, saving, commands),
+    h("main.station",
+      h(".scoring", overview(night), toolbar(night, commands), neighbours(night),
+        traces(night, display), displayBar(night, display), metricsBar(night)),
+      sidePanel(night, editor, saving, reopen)),
+  ];
+
+  let timer;
+  night.on("moved", () => {
+    clearTimeout(timer);
+    timer = setTimeout(() => signal.aborted || remember(), ADDRESS_PAUSE_MS);
+  });
+  const unfinished = () => saving.state !== "saved" || editor.isDirty();
+  addEventListener("keydown", (event) => onKey(event, night, commands), { signal });
+  addEventListener("focus", () => saving.refresh(), { signal });
+  addEventListener("beforeunload", (event) => unfinished() && event.preventDefault(), { signal });
+  addEventListener("click", (event) => afterClick(event, editor), { signal });
+  turnPages(night, display);
+  return page;
+}
+
+function afterClick(event, editor) {
+  const leaves = event.target.closest("a[href^='#']") && editor.isDirty();
+  if (leaves && !confirm("The edited rules are not saved. Leave anyway?")) event.preventDefault();
+  // After a mouse click, Enter must confirm the stage and not press that control again.
+  if (event.detail && !event.target.closest(".editor, dialog")) {
+    document.activeElement.closest("button, summary, [type=checkbox]")?.blur();
+  }
+}
+
+/** Keeps `night.page` on the current epoch, and fetches the next one ahead of need. */
+function turnPages(night, display) {
+  const kept = new Map();
+  const fetchPage = (epoch) => {
+    const leads = display.leads.map((index) => `&lead=${index}`).join("");
+    const name = `${epoch}${leads}`;
+    if (!kept.has(name)) {
+      kept.set(name, night.request(`epochs/${epoch}`, undefined, leads));
+      kept.get(name).catch(() => kept.delete(name));
+      if (kept.size > KEPT_PAGES) kept.delete(kept.keys().next().value);
+    }
+    return kept.get(name);
+  };
+  let busy = false, again = false;
+  const turn = async () => {
+    again = busy;
+    if (busy) return;
+    busy = true;
+    const { epoch } = night;
+    const direction = epoch < night.page?.epoch ? -1 : 1;
+    try {
+      night.page = await fetchPage(epoch);
+      dismiss("page");
+    } catch (error) {
+      night.page = null;
+      if (error.conflict) dispatchEvent(new Event("focus"));
+      else banner("page", `Epoch ${epoch} cannot be shown. ${error.message}`);
+    }
+    busy = false;
+    night.emit("paged");
+    if (again) turn();
+    else if (night.page && night.automatic[epoch + direction - 1]) fetchPage(epoch + direction);
+  };
+  night.on("moved display", turn);
+  turn();
+}
+
+function header(night, saving, commands) {
+  const state = h("span.saved", { role: "status" });
+  const show = () => {
+    state.dataset.state = saving.state;
+    const untouched = saving.state === "saved" && !night.review.revision;
+    fill(state, !untouched && SAVE_WORDS[saving.state]);
+  };
+  night.on("staged", show);
+  show();
+  return topBar(
+    h("a.back", { href: "#/" }, "Recordings"), h("span.title", night.name),
+    night.simulated && simulatedTag(),
+    h("span.faint.about", [night.date, night.rule_set, `${night.epoch_s} s epochs`].filter(Boolean).join(" · ")),
+    h("span.spacer"), state,
+    button("Keys", commands.help, { title: "The keys (H)" }),
+    h("a.button", { href: `#/setup/${night.key}` }, "Montage and lights"),
+    button("Export", () => exportDialog(night, saving), {}, "primary"));
+}
+
+function sidePanel(night, editor, saving, reopen) {
+  const tryThresholds = async (values) => {
+    await choose("Rules");
+    editor.propose(values);
+  };
+  const edit = async (section, name) => {
+    await choose("Rules");
+    editor.find(section, name);
+  };
+  const panels = {
+    Why: whyPanel(night, edit),
+    Rules: editor,
+    Learn: learnPanel(night, saving, tryThresholds),
+    Night: summaryPanel(night, reopen),
+  };
+  const tabs = Object.keys(panels).map((name) =>
+    button(name, () => choose(name), { role: "tab", name }, "tab"));
+  const badge = h("span.badge");
+  tabs.at(-1).append(badge);
+  const count = () => {
+    const { length } = warningsOf(night);
+    badge.title = "Warnings";
+    fill(badge, length > 0 && length);
+  };
+  const choose = (name) => {
+    sessionStorage.setItem(`tab ${night.key}`, name);
+    for (const tab of tabs) tab.setAttribute("aria-selected", tab.name === name);
+    for (const [each, { element }] of Object.entries(panels)) element.hidden = each !== name;
+    return panels[name].shown?.();
+  };
+  night.on("staged", count);
+  count();
+  choose(sessionStorage.getItem(`tab ${night.key}`) ?? "Why");
+  return h("aside", h(".tabs", { role: "tablist" }, tabs),
+    Object.values(panels).map(({ element }) => element));
+}

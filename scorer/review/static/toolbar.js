@@ -1,0 +1,78 @@
+// Paging and staging by mouse, and the stages of the neighbouring epochs.
+
+import { STAGE_KEYS } from "./commands.js";
+import { button, fill, h } from "./dom.js";
+import { capital, epochRange, STAGE_WORDS } from "./format.js";
+
+const NEIGHBOURS = 12;
+const LIGHT_STAGES = ["W", "S1", "N1", "?"];
+
+export function stageChip(night, stage, kind = "") {
+  const color = LIGHT_STAGES.includes(stage) ? "#1d2733" : "#fff";
+  return h(`span.chip.${kind}`, { style: { background: night.colours[stage], color } }, stage);
+}
+
+function stageButton(night, stage, commands) {
+  const key = Object.keys(STAGE_KEYS).find((each) => STAGE_KEYS[each].includes(stage));
+  return button(stage, () => commands.stage(key), {
+    name: stage,
+    title: `${STAGE_WORDS[stage]} (${key.toUpperCase()})`,
+    style: { borderBottomColor: night.colours[stage] },
+  }, "stage");
+}
+
+export function toolbar(night, commands) {
+  const number = h("input.epoch", { type: "text", inputMode: "numeric", "aria-label": "Epoch" });
+  number.onfocus = () => number.select();
+  number.onchange = () => night.go(Number(number.value) || night.epoch);
+  number.onkeydown = ({ key }) => key === "Enter" && number.blur();
+  const where = h("span.where");
+  const stages = night.stages.map((stage) => stageButton(night, stage, commands));
+  const undo = button("Undo", commands.undo, { title: "Ctrl+Z" });
+  const redo = button("Redo", commands.redo, { title: "Ctrl+Y" });
+  const left = h("span.badge");
+  const show = () => {
+    const { selection } = night, isRange = selection.last > selection.first;
+    if (document.activeElement !== number) number.value = night.epoch;
+    fill(where, isRange ? capital(epochRange(selection)) : night.clockAt(night.epoch));
+    where.classList.toggle("selected", isRange);
+    const { stage } = night.stageOf(night.epoch);
+    for (const each of stages) each.setAttribute("aria-pressed", !isRange && each.name === stage);
+  };
+  const count = () => {
+    [undo.disabled, redo.disabled] = [!night.review.undo, !night.review.redo];
+    fill(left, night.doubtful.length);
+  };
+  number.onblur = show;
+  night.on("moved staged", show);
+  night.on("staged", count);
+  show();
+  count();
+  return h(".toolbar",
+    h(".group", button("‹", () => night.go(night.epoch - 1), { "aria-label": "Previous epoch" }, "arrow"),
+      number, h("span.faint", `/ ${night.count}`),
+      button("›", () => night.go(night.epoch + 1), { "aria-label": "Next epoch" }, "arrow"), where),
+    h(".group", stages, button("Confirm", commands.confirm, { title: "Keep this stage (Enter)" })),
+    h(".group", undo, redo,
+      button(["Next doubtful", left], () => commands.doubtful(), { title: "D; Shift+D goes back" })));
+}
+
+export function neighbours(night) {
+  const element = h(".neighbours");
+  const cell = (epoch) => {
+    if (epoch < 1 || epoch > night.count) return h("span");
+    const { stage, status } = night.stageOf(epoch), { first, last } = night.selection;
+    const doubts = night.doubts(epoch);
+    const chip = stageChip(night, stage, `${status}.${doubts.length ? "doubtful" : ""}`);
+    chip.classList.toggle("selected", first <= epoch && epoch <= last);
+    chip.classList.toggle("previewed", night.previewed.has(epoch));
+    chip.title = `Epoch ${epoch}: ${[status, ...doubts].join(", ")}`;
+    chip.onclick = (event) => night.go(epoch, event.shiftKey);
+    return chip;
+  };
+  const show = () => fill(element, h("span.label", "Neighbours"),
+    Array.from({ length: 2 * NEIGHBOURS + 1 }, (_, i) => cell(night.epoch - NEIGHBOURS + i)));
+  night.on("moved staged previewed", show);
+  show();
+  return element;
+}

@@ -1,0 +1,83 @@
+import pytest
+
+from scorer import load_profile, score
+from scorer.sleep.profile import knowledge_for
+from scorer.sleep.simulator import SimulatedPatient, simulate_night
+from tests.scorer.review.helpers import ALL_MOVEMENT, STAGES, Refused, Tab, client_for
+
+PROFILE = "# Seen on the ward round\ntics: true  # left cheek\ncrs_r: 6\n"
+
+
+def test_the_editor_offers_every_threshold_fact_and_rule(tab):
+    catalogue, knowledge = tab.night("profile"), knowledge_for()
+    assert {name: each["value"] for name, each in catalogue["thresholds"].items()} == (
+        knowledge.values
+    )
+    assert set(catalogue["facts"]) == set(knowledge.facts)
+    assert sorted(r["id"] for r in catalogue["rules"]) == sorted(r.id for r in knowledge.rules)
+
+
+def test_a_preview_writes_nothing_measures_nothing_and_foretells_the_save(folder, tab, monkeypatch):
+    monkeypatch.setattr("scorer.sleep.scoring.measure_night", None)
+    tab.stage(1, "R")
+    before, files = tab.view["automatic"], sorted(folder.rglob("*"))
+    rules = {"disable": [tab.night("epochs/15")["why"]["rule"]["id"]]}
+    rules["add"] = [ALL_MOVEMENT | {"if": ["slow_wave_percent > 50"]}]
+    preview = tab.job("preview", tab.draft(rules=rules))
+    assert sorted(folder.rglob("*")) == files
+    assert preview["metrics"]["before"] == tab.review["metrics"]
+    after = tab.save(rules=rules)["automatic"]
+    changed = {
+        n: new for n, (old, new) in enumerate(zip(before, after, strict=True), 1) if old != new
+    }
+    assert {change["epoch"]: change["after"] for change in preview["changes"]} == changed != {}
+    assert preview["metrics"]["after"] == tab.review["metrics"] != preview["metrics"]["before"]
+
+
+def test_saving_keeps_comments_and_gives_the_hypnogram_of_score(folder):
+    path = folder / "night.patient.yaml"
+    path.write_text(PROFILE, "utf-8")
+    tab = Tab(client_for(folder))
+    name, detector = next(t for t in knowledge_for().thresholds.items() if t[1].detector)
+    before = tab.view["automatic"]
+    view = tab.save(
+        tics=False,
+        background={"frequency_hz": "5", "amplitude_uv": "10"},
+        thresholds={name: sum(detector.range) / 2},
+    )
+    assert path.read_text("utf-8").startswith(PROFILE.replace("true", "false"))
+    assert view["automatic"] == list(score(folder / "night.edf", patient=path).hypnogram.stages)
+    assert view["automatic"] != before
+
+
+def test_taking_a_change_back_removes_it_from_the_file(folder, tab):
+    tab.save(rules={"add": [ALL_MOVEMENT]}, channels={"ECG": {"invert": True}})
+    tab.save(rules={}, channels={})
+    assert load_profile(folder / "night.patient.yaml").plain() == {}
+
+
+def test_a_mistake_is_named_and_not_saved(folder, tab):
+    name, threshold = next(iter(knowledge_for().thresholds.items()))
+    with pytest.raises(Refused, match=f"{name}.*out of range"):
+        tab.save(thresholds={name: threshold.range[1] + 1})
+    assert not (folder / "night.patient.yaml").exists()
+
+
+def test_a_profile_that_changed_meanwhile_is_not_overwritten(folder, tab):
+    draft = tab.draft(nystagmus=True)
+    (folder / "night.patient.yaml").write_text(PROFILE, "utf-8")
+    for route in ("profile", "score"):
+        with pytest.raises(Refused, match="changed in another tab or program"):
+            tab.job(route, draft)
+    assert (folder / "night.patient.yaml").read_text("utf-8") == PROFILE
+
+
+def test_the_background_is_measured_on_the_back_of_the_head(tmp_path):
+    patient = SimulatedPatient(background_hz=6, background_uv=20)
+    simulate_night(stages=STAGES[:6], patient=patient).write(tmp_path / "slow.edf")
+    tab = Tab(client_for(tmp_path))
+    tab.score()
+    found = tab.night("epochs/3/background")
+    assert found["frequency_hz"] == pytest.approx(6, abs=0.5)
+    assert found["amplitude_uv"] == pytest.approx(20, rel=0.5)
+    assert found["lead"].startswith("EEG O")
