@@ -31,10 +31,10 @@ class ArousalCriteria(Criteria):
         2, "ratio", "Rise of muscle amplitude that counts as a rise in tone", _OURS, (1.1, 10)
     )
     movement_muscle_uv: float = criterion(
-        20, "µV", "Least RMS above 16 Hz in a movement", _OURS, (5, 200)
+        8, "µV", "Least RMS above 16 Hz in a movement", _OURS, (5, 200)
     )
     movement_sway_uv: float = criterion(
-        40, "µV", "Least RMS below 4 Hz in a movement", _OURS, (5, 500)
+        60, "µV", "Least RMS below 4 Hz in a movement", _OURS, (5, 500)
     )
 
 

@@ -17,7 +17,8 @@ _OURS = "This project"
 
 EVENT_BAND = (0.3, 3.5)  # the published band
 _TRANSITION_HZ = 0.3
-_LEAST_SHARE = 0.25  # of the amplitude criterion, for a half-wave beside a much larger one
+_DETAIL = 1.5  # heights are read up to this multiple of the fastest slow wave
+_SLOWEST_MARGIN = 1.25  # the two halves of a real wave are seldom equal
 
 
 @dataclass(frozen=True)
@@ -57,14 +58,14 @@ def detect_slow_waves(bank: FilterBank, criteria: SlowWaveCriteria) -> pd.DataFr
 def slow_wave_time(bank: FilterBank, criteria: SlowWaveCriteria) -> Mask:
     """The samples that lie in slow waves as R&K count them, whatever the polarity.
 
-    A half-wave counts when the swing to the larger of its two neighbours reaches the criterion.
+    Each swing from a trough to a crest, or back, counts if it is high and slow enough.
     """
     low_hz, high_hz = criteria.slow_wave_low_hz, criteria.slow_wave_high_hz
-    # The eye reads a wave's height on the trace, where the faster part of it is still present.
-    halves = half_waves(bank.band(low_hz, high_hz), bank.rate_hz, bank.band(low_hz, 2 * high_hz))
-    height = np.abs(halves.peak_uv)
-    padded = np.pad(height, 1)
-    swing = height + np.maximum(padded[:-2], padded[2:])
-    slow = (halves.duration_s >= 0.5 / high_hz) & (halves.duration_s <= criteria.slow_wave_drift_s)
-    high = (swing >= criteria.slow_wave_uv) & (height >= _LEAST_SHARE * criteria.slow_wave_uv)
-    return runs_to_mask(halves.starts[slow & high], halves.stops[slow & high], bank.samples.size)
+    # The eye reads a wave's height on the trace, where its sharper part is still present.
+    detailed = bank.band(low_hz, _DETAIL * high_hz, _TRANSITION_HZ)
+    halves = half_waves(bank.band(low_hz, high_hz, _TRANSITION_HZ), bank.rate_hz, detailed)
+    period_s = halves.duration_s[:-1] + halves.duration_s[1:]
+    counted = np.abs(np.diff(halves.peak_uv)) >= criteria.slow_wave_uv
+    counted &= (period_s * high_hz >= 1 - 1e-9) & (period_s * low_hz <= _SLOWEST_MARGIN)
+    middles = (halves.starts + halves.stops) // 2
+    return runs_to_mask(middles[:-1][counted], middles[1:][counted], bank.samples.size)

@@ -1,35 +1,157 @@
+# Stage rules of both rule sets, written with R&K stages. The highest priority that matches decides.
+#
+# Priorities: 100 no signal, 90 movement, 80 wake, 70 slow-wave sleep, 60 REM sleep, 50 stage 2,
+# 40 stage 2 by context, 20 wake by context, 10 stage 1, 0 the fallback.
+
+- id: unscored.artifact
+  says: Artifact that goes on for minutes is a fault of the leads, and no stage can be given.
+  source: This project
+  priority: 100
+  if: [hidden, movement_min > movement_limit_min]
+  then: "?"
+
+- id: W.movement
+  says: An epoch hidden by movement, with wake on both sides, is wake.
+  source: R&K 1968, movement time
+  priority: 94
+  confidence: 0.9
+  if: [hidden]
+  then: W
+
 - id: unscored.no_eeg
   says: Without a usable EEG there is no stage.
   source: This project
-  priority: 100
+  priority: 90
   if: [usable_percent < usable_min_percent]
   then: "?"
+
 - id: W.rhythm
   says: The waking rhythm for over half the epoch means wake.
   source: R&K 1968, stage W
-  priority: 80
-  if: [waking_index > wake_percent]
+  priority: 84
+  if: [waking_index > wake_percent, not slowed]
   then: W
-- id: S3.slow_waves
-  says: Slow waves in a fifth of the epoch mean stage 3.
-  source: R&K 1968, stage 3
+
+- id: W.tone
+  says: An activated EEG with tense muscles means wake.
+  source: R&K 1968, stage W
+  priority: 83
+  if:
+    - activated
+    - any: [high_tone, tense_scalp]
+  then: W
+
+- id: W.eyes
+  says: A low-voltage EEG with blinks or quick glances and a high chin tone means wake.
+  source: R&K 1968, stage W
+  priority: 82
+  if:
+    - low_voltage
+    - high_tone
+    - any: [blinks >= 2, rems >= 2]
+  then: W
+
+- id: W.activated
+  says: An activated EEG with a good deal of the waking rhythm means wake.
+  source: This project
+  priority: 81
+  if: [activated, waking_index >= some_rhythm_percent]
+  then: W
+
+- id: S3.low_waves
+  says: An EEG made of slow waves is slow-wave sleep, even where lead or gain keeps them low.
+  source: This project
   priority: 70
-  if: [slow_wave_percent >= stage3_percent]
+  confidence: 0.7
+  if: [slowed, slow_theta_db >= slow_alone_db, delta_beta_db >= deep_db]
   then: S3
+
 - id: R.eyes
-  says: Rapid eye movements with the lowest chin tone mean REM sleep.
+  says: Rapid eye movements with a low-voltage mixed EEG and the lowest tone mean REM sleep.
   source: R&K 1968, stage REM
-  priority: 60
-  if: [rems >= 1, atonia, not nystagmus]
+  priority: 64
+  if:
+    - rem_signs
+    - any:
+        - after_nrem
+        - previous_stage == R
+        - all: [stretch_rems >= rem_burst, not activated]
   then: R
+
+- id: R.starts
+  says: REM sleep reaches back from its eye movements to the last sign of stage 2 or fall in tone.
+  source: R&K 1968, start of REM
+  priority: 63
+  confidence: 0.9
+  if:
+    - rem_ahead
+    - any:
+        - after_nrem
+        - all: [stretch_rems >= rem_burst, not activated]
+  then: R
+
+- id: R.continues
+  says: REM sleep goes on until wake, a lasting rise in tone or a sign of stage 2.
+  source: R&K 1968, continuation of REM
+  priority: 61
+  confidence: 0.9
+  if:
+    - previous_stage == R
+    - tone_fits_rem
+    - not stage2_sign
+    - any: [low_voltage, known rem_like_min]
+    - known rems
+    - not nystagmus
+  then: R
+
+- id: R.by_eeg
+  says: >-
+    Where eye movements cannot tell (no EOG, or nystagmus), a long REM-like stretch that grows out
+    of NREM sleep is taken for REM sleep.
+  source: This project
+  priority: 60
+  confidence: 0.6
+  if:
+    - any: [unknown rems, nystagmus]
+    - rem_like_min >= rem_stretch_min
+    - after_nrem
+  then: R
+
 - id: S2.spindle
-  says: A spindle or K-complex means stage 2.
+  says: A spindle or K-complex, with too few slow waves for stage 3, means stage 2.
   source: R&K 1968, stage 2
   priority: 50
   if: [stage2_sign]
   then: S2
+
+- id: W.continues
+  says: Wake goes on while the EEG stays activated or the scalp stays tense.
+  source: This project
+  priority: 22
+  confidence: 0.8
+  if:
+    - previous_stage == W
+    - any: [activated, tense_scalp]
+  then: W
+
+- id: W.no_sleep
+  says: With no NREM sleep near, an EEG without a sleep pattern is taken for wake.
+  source: This project
+  priority: 20
+  confidence: 0.5
+  if: [not near_sleep]
+  then: W
+
+- id: S1.low_voltage
+  says: A low-voltage mixed EEG, with the waking rhythm in under half of it, means stage 1.
+  source: R&K 1968, stage 1
+  priority: 10
+  if:
+    - any: [low_voltage, slow_eye_percent > 0]
+  then: S1
+
 - id: S1.fallback
-  says: With no sign of another stage, it is stage 1.
+  says: Sleep with no sign of another stage is stage 1.
   source: R&K 1968, stage 1
   priority: 0
   confidence: 0.6

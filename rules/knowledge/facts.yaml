@@ -1,22 +1,134 @@
-usable_percent: {kind: number, scope: epoch, unit: "%", spread: 2, meaning: Share of the epoch with a usable EEG lead}
-movement_percent: {kind: number, scope: epoch, unit: "%", spread: 5, meaning: Share of the epoch hidden by movement}
-waking_index: {kind: number, scope: epoch, unit: "%", spread: 8, meaning: Time filled by the patient's waking rhythm}
-delta_index: {kind: number, scope: epoch, unit: "%", spread: 8, meaning: Time filled by delta rhythm}
-theta_index: {kind: number, scope: epoch, unit: "%", spread: 8, meaning: Time filled by theta rhythm}
-alpha_index: {kind: number, scope: epoch, unit: "%", spread: 8, meaning: Time filled by alpha rhythm}
-beta_index: {kind: number, scope: epoch, unit: "%", spread: 8, meaning: Time filled by beta rhythm}
-slow_wave_percent: {kind: number, scope: epoch, unit: "%", spread: 4, meaning: Time filled by slow waves}
-spindles: {kind: number, scope: epoch, unit: count, spread: 0.3, meaning: Sleep spindles}
-k_complexes: {kind: number, scope: epoch, unit: count, spread: 0.3, meaning: K-complexes}
-rems: {kind: number, scope: epoch, unit: count, spread: 0.3, meaning: Rapid eye movements}
-chin_uv: {kind: number, scope: epoch, unit: µV, spread: 1, meaning: Tonic chin EMG}
-chin_tone: {kind: number, scope: epoch, unit: ratio, spread: 0.2, meaning: Chin tone against the lowest of the recording}
-eeg_uv: {kind: number, scope: epoch, unit: µV, spread: 3, meaning: EEG amplitude}
-eog_uv: {kind: number, scope: epoch, unit: µV, spread: 3, meaning: EOG amplitude}
-previous_stage: {kind: stage, scope: context, unit: stage, meaning: Stage of the epoch before}
-stage2_gap_min: {kind: number, scope: context, unit: min, spread: 0.5, meaning: Length of the gap between two signs of stage 2 in which the epoch lies}
-nystagmus: {kind: flag, scope: patient, unit: yes/no, meaning: The patient has nystagmus}
-trismus: {kind: flag, scope: patient, unit: yes/no, meaning: The patient has trismus}
-tics: {kind: flag, scope: patient, unit: yes/no, meaning: The patient has tics}
-background_hz: {kind: number, scope: patient, unit: Hz, spread: 0.3, meaning: Frequency of the waking rhythm}
-background_uv: {kind: number, scope: patient, unit: µV, spread: 2, meaning: Peak-to-peak amplitude of the waking rhythm}
+# Every fact that a rule can test. `spread` is the margin, in the fact's unit, over which a
+# comparison goes from doubtful to sure; it shapes the graded scores and never a decision.
+
+# The signal
+usable_percent:
+  {kind: number, scope: epoch, unit: "%", spread: 2, meaning: "Share of the epoch in which an EEG lead can be read"}
+movement_percent:
+  {kind: number, scope: epoch, unit: "%", spread: 5, meaning: "Share of the epoch hidden by body movement"}
+eeg_uv:
+  {kind: number, scope: epoch, unit: µV, spread: 3, meaning: "EEG amplitude, peak to peak"}
+eog_uv:
+  {kind: number, scope: epoch, unit: µV, spread: 3, meaning: "EOG amplitude, peak to peak"}
+
+# Rhythms: the share of the epoch's time that each fills
+waking_index:
+  {kind: number, scope: epoch, unit: "%", spread: 7, meaning: "Time filled by the patient's waking rhythm"}
+delta_index:
+  {kind: number, scope: epoch, unit: "%", spread: 7, meaning: "Time filled by delta, 0.5-2 Hz"}
+theta_index:
+  {kind: number, scope: epoch, unit: "%", spread: 7, meaning: "Time filled by theta, 2-7 Hz"}
+alpha_index:
+  {kind: number, scope: epoch, unit: "%", spread: 7, meaning: "Time filled by alpha, 8-13 Hz"}
+beta_index:
+  {kind: number, scope: epoch, unit: "%", spread: 7, meaning: "Time filled by beta, 16-30 Hz"}
+slow_wave_percent:
+  {kind: number, scope: epoch, unit: "%", spread: 4, meaning: "Time filled by slow waves, on the central leads"}
+frontal_slow_wave_percent:
+  {kind: number, scope: epoch, unit: "%", spread: 4, meaning: "Time filled by slow waves, on the frontal leads if there are any"}
+slow_power_percent:
+  {kind: number, scope: epoch, unit: "%", spread: 5, meaning: "Share of the EEG's power at 0.3-3.5 Hz"}
+
+# Events that begin in the epoch
+spindles:
+  {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Spindles of half a second or more, outside arousals"}
+spindle_bursts:
+  {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Spindles of any length"}
+k_complexes:
+  {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "K-complexes that belong to no arousal"}
+slow_waves:
+  {kind: number, scope: epoch, unit: count, spread: 1, meaning: "Slow waves by the published limits"}
+rems:
+  {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Rapid eye movements"}
+blinks:
+  {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Blinks"}
+slow_eye_percent:
+  {kind: number, scope: epoch, unit: "%", spread: 4, meaning: "Time filled by slow eye movements"}
+arousals:
+  {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Arousals"}
+late_arousals:
+  {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Arousals after the epoch's last spindle or K-complex"}
+late_tone_arousals:
+  {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Those of them that come with a rise in tone"}
+
+# Muscle
+chin_uv:
+  {kind: number, scope: epoch, unit: µV, spread: 1, meaning: "Tonic chin EMG, as RMS"}
+chin_tone:
+  {kind: number, scope: epoch, unit: ratio, spread: 0.15, meaning: "Chin tone over the lowest of the recording"}
+
+# Levels of the EEG, in dB over 1 µV²/Hz. A slow background moves the bands.
+slow_db:
+  {kind: number, scope: epoch, unit: dB, spread: 1, meaning: "EEG level at 0.5-2 Hz"}
+delta_db:
+  {kind: number, scope: epoch, unit: dB, spread: 1, meaning: "EEG level at 1-4 Hz"}
+theta_db:
+  {kind: number, scope: epoch, unit: dB, spread: 1, meaning: "EEG level at 4-7 Hz"}
+sigma_db:
+  {kind: number, scope: epoch, unit: dB, spread: 1, meaning: "EEG level at 11.5-15.5 Hz"}
+beta_db:
+  {kind: number, scope: epoch, unit: dB, spread: 1, meaning: "EEG level at 16-21 Hz"}
+fast_db:
+  {kind: number, scope: epoch, unit: dB, spread: 1, meaning: "EEG level at 26-38 Hz, mostly scalp muscle (19-24 Hz if the recording stops below that)"}
+
+# The shape of the spectrum, which no gain can change
+delta_beta_db:
+  {kind: number, scope: epoch, unit: dB, spread: 1, meaning: "Delta over beta, which grows as NREM sleep deepens"}
+theta_beta_db:
+  {kind: number, scope: epoch, unit: dB, spread: 0.8, meaning: "Theta over beta, which is low in wake"}
+sigma_beta_db:
+  {kind: number, scope: epoch, unit: dB, spread: 0.8, meaning: "The spindle band over beta"}
+slow_theta_db:
+  {kind: number, scope: epoch, unit: dB, spread: 0.8, meaning: "Slow waves over theta, which is high in slow-wave sleep"}
+muscle_theta_db:
+  {kind: number, scope: epoch, unit: dB, spread: 1, meaning: "Scalp muscle over theta"}
+
+# The epoch against this patient's own NREM sleep, where there is any
+voltage_change_db:
+  {kind: number, scope: context, unit: dB, spread: 0.6, meaning: "Delta and the spindle band, against the patient's stage 2"}
+theta_beta_change_db:
+  {kind: number, scope: context, unit: dB, spread: 0.8, meaning: "Theta over beta, against the patient's stage 2"}
+muscle_rise_db:
+  {kind: number, scope: context, unit: dB, spread: 1, meaning: "Scalp muscle, against the patient's NREM sleep"}
+chin_rise:
+  {kind: number, scope: context, unit: ratio, spread: 0.1, meaning: "Chin tone over that of the patient's NREM sleep"}
+
+# Looking back and ahead
+previous_stage:
+  {kind: stage, scope: context, unit: stage, meaning: "Stage of the epoch before"}
+next_stage:
+  {kind: stage, scope: context, unit: stage, meaning: "Provisional stage of the epoch after"}
+beside_sleep:
+  {kind: flag, scope: context, unit: yes/no, meaning: "The nearest epoch that movement does not hide, before or after, is sleep"}
+movement_min:
+  {kind: number, scope: context, unit: min, spread: 0.5, meaning: "Length of the run of epochs that movement hides"}
+nrem_distance_min:
+  {kind: number, scope: context, unit: min, spread: 1, meaning: "Time to the nearest run of unmistakable NREM sleep"}
+stage2_gap_min:
+  {kind: number, scope: context, unit: min, spread: 0.3, meaning: "Length of the gap between two signs of stage 2 in which the epoch lies"}
+rems_in_gap:
+  {kind: flag, scope: context, unit: yes/no, meaning: "That gap holds an epoch with the signs of REM sleep"}
+arousal_since_sign:
+  {kind: flag, scope: context, unit: yes/no, meaning: "An arousal has come since the last sign of stage 2"}
+tone_arousal_since_sign:
+  {kind: flag, scope: context, unit: yes/no, meaning: "An arousal with a rise in tone has come since the last sign of stage 2"}
+rem_ahead:
+  {kind: flag, scope: context, unit: yes/no, meaning: "An unbroken run of REM-like epochs leads on to rapid eye movements"}
+rem_like_min:
+  {kind: number, scope: context, unit: min, spread: 0.7, meaning: "Length of the REM-like stretch in which the epoch lies"}
+stretch_rems:
+  {kind: number, scope: context, unit: count, spread: 0.5, meaning: "Rapid eye movements in that stretch"}
+nrem_before_percent:
+  {kind: number, scope: context, unit: "%", spread: 7, meaning: "Share of NREM sleep in the ten minutes before that stretch"}
+
+# The patient
+nystagmus:
+  {kind: flag, scope: patient, unit: yes/no, meaning: "The patient has nystagmus"}
+trismus:
+  {kind: flag, scope: patient, unit: yes/no, meaning: "The patient has trismus"}
+tics:
+  {kind: flag, scope: patient, unit: yes/no, meaning: "The patient has tics"}
+background_hz:
+  {kind: number, scope: patient, unit: Hz, spread: 0.3, meaning: "Frequency of the waking rhythm"}
+background_uv:
+  {kind: number, scope: patient, unit: µV, spread: 2, meaning: "Amplitude of the waking rhythm, peak to peak"}

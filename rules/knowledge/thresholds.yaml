@@ -1,6 +1,195 @@
-usable_min_percent: {value: 50, unit: "%", range: [10, 100], meaning: Least usable EEG for a stage, source: R&K 1968}
-wake_percent: {value: 50, unit: "%", range: [5, 95], learnable: true, meaning: Waking rhythm that makes wake, source: R&K 1968}
-stage3_percent: {value: 20, unit: "%", range: [5, 60], learnable: true, meaning: Slow-wave time that makes stage 3, source: R&K 1968}
-stage4_percent: {value: 50, unit: "%", range: [20, 95], learnable: true, meaning: Slow-wave time above which stage 3 is stage 4, source: R&K 1968}
-stage2_gap_limit_min: {value: 3, unit: min, range: [0.5, 30], meaning: Gap between signs of stage 2 that ends it, source: R&K 1968}
-rem_tone: {value: 1.6, unit: ratio, range: [1, 10], learnable: true, meaning: Highest chin tone of REM sleep, source: This project}
+# Every staging threshold. Detector thresholds live beside their detectors.
+# `learnable` ones may be proposed for a patient from a somnologist's corrections.
+
+# Signal
+usable_min_percent:
+  value: 50
+  unit: "%"
+  range: [10, 100]
+  meaning: Least share of an epoch that must be readable
+  source: R&K 1968, movement time
+movement_limit_percent:
+  value: 50
+  unit: "%"
+  range: [10, 100]
+  meaning: Share of an epoch above which movement hides it
+  source: R&K 1968, movement time
+movement_limit_min:
+  value: 5
+  unit: min
+  range: [0.5, 60]
+  meaning: Artifact that lasts longer is a fault of the leads, not a movement
+  source: This project
+
+# Wake
+wake_percent:
+  value: 50
+  unit: "%"
+  range: [5, 95]
+  learnable: true
+  meaning: Waking rhythm above which an epoch is wake
+  source: R&K 1968, stage W
+some_rhythm_percent:
+  value: 25
+  unit: "%"
+  range: [5, 90]
+  learnable: true
+  meaning: Waking rhythm that bears out other signs of wake
+  source: Fitted to the public recordings
+activated_db:
+  value: 7
+  unit: dB
+  range: [-5, 20]
+  learnable: true
+  meaning: Theta over beta under which the EEG is activated
+  source: Fitted to the public recordings
+activated_change_db:
+  value: -4
+  unit: dB
+  range: [-15, 0]
+  learnable: true
+  meaning: Fall of theta over beta, from stage 2, that does the same
+  source: Fitted to the public recordings
+scalp_muscle_db:
+  value: -13
+  unit: dB
+  range: [-30, 5]
+  meaning: Scalp muscle over theta that is high in anyone
+  source: Fitted to the public recordings
+scalp_muscle_rise_db:
+  value: 5
+  unit: dB
+  range: [1, 20]
+  learnable: true
+  meaning: Rise of scalp muscle over NREM sleep that is high for this patient
+  source: Fitted to the public recordings
+high_chin_rise:
+  value: 1.5
+  unit: ratio
+  range: [1, 10]
+  learnable: true
+  meaning: Chin tone over that of NREM sleep that is high
+  source: This project, from physiology; not validated
+high_chin_tone:
+  value: 3
+  unit: ratio
+  range: [1, 20]
+  meaning: Chin tone over the lowest that is high, where there is no NREM sleep to compare with
+  source: This project, from physiology; not validated
+
+# NREM sleep
+slowed_db:
+  value: 16
+  unit: dB
+  range: [5, 35]
+  learnable: true
+  meaning: Delta over beta from which the EEG is slowed as in NREM sleep
+  source: Fitted to the public recordings
+slowed_theta_db:
+  value: 8.5
+  unit: dB
+  range: [0, 25]
+  meaning: Theta over beta that tells such slowing from sweat and eye artifact
+  source: Fitted to the public recordings
+spindling_db:
+  value: 5
+  unit: dB
+  range: [0, 15]
+  meaning: Spindle band over beta that bears out the spindles of an epoch
+  source: Fitted to the public recordings
+low_voltage_db:
+  value: -2
+  unit: dB
+  range: [-10, 3]
+  learnable: true
+  meaning: Fall of delta and the spindle band, from stage 2, that makes a low-voltage EEG
+  source: Fitted to the public recordings
+some_slow_waves_percent:
+  value: 3
+  unit: "%"
+  range: [0, 20]
+  meaning: Slow-wave time that is more than a chance wave
+  source: Fitted to the public recordings
+stage2_gap_limit_min:
+  value: 3
+  unit: min
+  range: [0.5, 30]
+  meaning: Gap between two signs of stage 2 from which the whole gap is stage 1
+  source: R&K 1968, stage 2
+stage3_percent:
+  value: 20
+  unit: "%"
+  range: [5, 70]
+  learnable: true
+  meaning: Slow-wave time from which an epoch is stage 3
+  source: R&K 1968, stage 3
+stage4_percent:
+  value: 50
+  unit: "%"
+  range: [20, 95]
+  meaning: Slow-wave time above which it is stage 4
+  source: R&K 1968, stage 4
+slow_dominance_db:
+  value: 9
+  unit: dB
+  range: [0, 20]
+  learnable: true
+  meaning: Slow waves over theta that slow-wave sleep has at any gain
+  source: Fitted to the public recordings
+slow_alone_db:
+  value: 12
+  unit: dB
+  range: [5, 30]
+  meaning: Slow waves over theta that make slow-wave sleep though the waves are low
+  source: Fitted to the public recordings
+deep_db:
+  value: 20
+  unit: dB
+  range: [10, 40]
+  meaning: Delta over beta that must go with it
+  source: Fitted to the public recordings
+near_sleep_min:
+  value: 20
+  unit: min
+  range: [1, 600]
+  meaning: Farther than this from NREM sleep, an EEG without a pattern is not taken for sleep
+  source: This project, from physiology; not validated
+
+# REM sleep
+atonia_tone:
+  value: 1.5
+  unit: ratio
+  range: [1, 10]
+  learnable: true
+  meaning: Chin tone over the lowest that is still the lowest
+  source: This project, from physiology; not validated
+atonia_rise:
+  value: 0.85
+  unit: ratio
+  range: [0.1, 2]
+  meaning: Chin tone over that of NREM sleep that is atonia too
+  source: This project, from physiology; not validated
+rem_muscle_rise_db:
+  value: 2.5
+  unit: dB
+  range: [-5, 15]
+  meaning: Most scalp muscle over NREM sleep in REM sleep, where there is no chin lead
+  source: Fitted to the public recordings
+rem_stretch_min:
+  value: 3
+  unit: min
+  range: [0.5, 30]
+  meaning: Shortest REM-like stretch that is REM sleep without eye movements to show it
+  source: Fitted to the public recordings
+rem_burst:
+  value: 4
+  unit: count
+  range: [1, 50]
+  meaning: Rapid eye movements in a stretch that show REM sleep with no NREM sleep before it
+  source: This project, from physiology; not validated
+nrem_before_min_percent:
+  value: 50
+  unit: "%"
+  range: [0, 100]
+  meaning: NREM sleep before a stretch that tells REM sleep from falling asleep
+  source: This project, from physiology; not validated

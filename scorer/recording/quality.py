@@ -39,6 +39,13 @@ class QualityCriteria(Criteria):
     noisy_ratio: float = criterion(
         5, "ratio", "An EEG lead this many times the median of the others is noisy", _OURS, (2, 50)
     )
+    use_ica: float = criterion(
+        1,
+        "1 or 0",
+        "Whether ICA removes eye, heart and muscle artifacts",
+        "Published method",
+        (0, 1),
+    )
     open_lead_ratio: float = criterion(
         1.4,
         "ratio",

@@ -19,8 +19,12 @@ SLOW_HZ = 7.0  # an estimate must be slower than this to move the sleep criteria
 SLOWEST_HZ = 3.5  # below this the waking rhythm is itself made of slow waves
 
 _WAKING_BAND = (0.78, 1.3)  # times the frequency; 7.5-12.5 Hz for a normal adult
-_SEARCH_BAND = (3.0, 13.0)
-_PEAK_RATIO = 2.0  # over the spectrum a third lower and higher in frequency
+_SEARCH_BAND = (2.5, 13.0)
+_FASTEST_ESTIMATE_HZ = 12.0  # with nobody to point out wake, a faster rhythm may be spindles
+_PEAK_RATIO = 2.5  # over the spectrum at two thirds and one and a half times the frequency
+_MARKED_RATIO = 5.0
+_SAME_RHYTHM = 0.15
+_SILENT_UV2_PER_HZ = 1e-8
 _SURVEY_EPOCHS = 160
 _SURVEY_S = 20
 _LEAST_EPOCHS = 3
@@ -51,8 +55,15 @@ def pace_of(background: Background) -> Pace:
         voltage = min(background.amplitude_uv / NORMAL_UV, 1.0)
         if frequency_hz < SLOW_HZ:  # slow waves must outgrow a high, slow background
             voltage = max(voltage, background.amplitude_uv / (2 * NORMAL_UV))
-    high_hz = min(_WAKING_BAND[1] * frequency_hz, max(ALPHA[1], frequency_hz + 1))
-    return Pace(speed, voltage, (_WAKING_BAND[0] * frequency_hz, high_hz))
+    return Pace(speed, voltage, _waking_band(frequency_hz, moves))
+
+
+def _waking_band(frequency_hz: float, trusted: bool) -> Band:
+    """An estimate in the normal range can only widen the normal band, for it may be drowsy."""
+    low, high = _WAKING_BAND
+    if trusted:
+        return low * frequency_hz, min(high * frequency_hz, max(ALPHA[1], frequency_hz + 1))
+    return min(low * NORMAL_HZ, frequency_hz - 1), high * NORMAL_HZ
 
 
 def measure_background(samples_uv: Signal, rate_hz: float) -> tuple[float, float] | None:
@@ -61,10 +72,10 @@ def measure_background(samples_uv: Signal, rate_hz: float) -> tuple[float, float
     None where no rhythm stands out of the spectrum.
     """
     spectrum = _steady_spectrum(samples_uv, rate_hz)
-    frequency_hz = _peak_hz(*spectrum) if spectrum else None
-    if frequency_hz is None:
+    peak = _peak(*spectrum) if spectrum else None
+    if peak is None:
         return None
-    return round(frequency_hz, 1), round(_amplitude_uv(samples_uv, rate_hz, frequency_hz), 1)
+    return round(peak[0], 1), round(_amplitude_uv(samples_uv, rate_hz, peak[0]), 1)
 
 
 def find_background(leads: list[Lead], duration_s: float, settings: MeasureSettings) -> Background:
@@ -89,16 +100,21 @@ def _estimate(lead: Lead, duration_s: float) -> tuple[float, float] | None:
     pieces = [lead.read(start_s, start_s + _SURVEY_S) for start_s in starts_s]
     seen = [(piece, s) for piece in pieces if (s := _steady_spectrum(piece, lead.rate_hz))]
     seen.sort(key=lambda item: -band_power(*item[1], (4, 20)) / band_power(*item[1], (0.5, 3)))
-    activated = seen[: max(len(seen) // 4, 2 * _LEAST_EPOCHS)]
-    rhythmic = [(peak, piece) for piece, spectrum in activated if (peak := _peak_hz(*spectrum))]
-    # Drowsiness and REM sleep have theta in everyone, so any alpha outweighs it.
-    alpha = [item for item in rhythmic if item[0] >= SLOW_HZ]
-    chosen = alpha if len(alpha) >= max(_LEAST_EPOCHS, len(rhythmic) / 4) else rhythmic
-    needed = _LEAST_EPOCHS if chosen is alpha else max(_LEAST_EPOCHS, len(activated) / 3)
-    if len(chosen) < needed:
+    activated = seen[: max(len(seen) // 3, 2 * _LEAST_EPOCHS)]
+    peaks = [(_peak(*spectrum), piece) for piece, spectrum in activated]
+    rhythmic = [(peak, piece) for peak, piece in peaks if peak and peak[0] <= _FASTEST_ESTIMATE_HZ]
+    if len(rhythmic) < _LEAST_EPOCHS:
         return None
-    frequency_hz = float(np.median([peak for peak, _ in chosen]))
-    amplitudes = [_amplitude_uv(piece, lead.rate_hz, frequency_hz) for _, piece in chosen[:12]]
+    frequencies_hz, ratios = np.transpose([peak for peak, _ in rhythmic])
+    frequency_hz = float(
+        np.quantile(frequencies_hz, 0.5, weights=np.log(ratios), method="inverted_cdf")
+    )
+    near = np.abs(frequencies_hz / frequency_hz - 1) <= _SAME_RHYTHM
+    # Drowsiness and REM sleep have theta in everyone, so a slow rhythm must be a marked one.
+    if frequency_hz < SLOW_HZ and np.sum(near & (ratios >= _MARKED_RATIO)) < _LEAST_EPOCHS:
+        return None
+    pieces = [piece for (_, piece), same in zip(rhythmic, near, strict=True) if same]
+    amplitudes = [_amplitude_uv(piece, lead.rate_hz, frequency_hz) for piece in pieces[:12]]
     return round(frequency_hz, 1), round(float(np.median(amplitudes)), 1)
 
 
@@ -110,18 +126,21 @@ def _steady_spectrum(samples: Signal, rate_hz: float) -> tuple[Signal, Signal] |
     frequencies_hz, density = short_time_power(samples, rate_hz, width, width // 2)
     low = frequencies_hz <= 25
     steady = ndimage.gaussian_filter1d(np.median(density[:, low], axis=0), 0.8)
-    return (frequencies_hz[low], steady) if steady.min() > 0 else None
+    return (frequencies_hz[low], steady) if steady.min() > _SILENT_UV2_PER_HZ else None
 
 
-def _peak_hz(frequencies_hz: Signal, density: Signal) -> float | None:
-    lower, upper = (np.interp(frequencies_hz * k, frequencies_hz, density) for k in (0.67, 1.5))
-    standing = (density >= _PEAK_RATIO * upper) & (density >= lower * _PEAK_RATIO / 1.5)
+def _peak(frequencies_hz: Signal, density: Signal) -> tuple[float, float] | None:
+    """Frequency of the dominant rhythm, and its ratio to the spectrum on both sides."""
+    lower, upper = (np.interp(frequencies_hz * k, frequencies_hz, density) for k in (2 / 3, 1.5))
+    ratio = density / np.sqrt(lower * upper)
+    standing = (ratio >= _PEAK_RATIO) & (density >= ndimage.maximum_filter1d(density, 3))
     standing &= (frequencies_hz >= _SEARCH_BAND[0]) & (frequencies_hz <= _SEARCH_BAND[1])
     if not standing.any():
         return None
     peak = int(np.argmax(density * standing))
     near = slice(peak - 2, peak + 3)
-    return float(np.average(frequencies_hz[near], weights=density[near] ** 2))
+    weights = (density[near] / density[peak]) ** 2
+    return float(np.average(frequencies_hz[near], weights=weights)), float(ratio[peak])
 
 
 def _amplitude_uv(samples: Signal, rate_hz: float, frequency_hz: float) -> float:

@@ -7,24 +7,15 @@ import pandas as pd
 
 from detectors.arrays import Signal
 from detectors.events import on_clock
-from scorer.recording.lead import Lead
 from scorer.recording.quality import Problems
+from scorer.sleep.artifacts import Cleaning
 from scorer.sleep.blocks import Block
 from scorer.sleep.chin_facts import read_chin
 from scorer.sleep.criteria import NightCriteria
 from scorer.sleep.eeg_facts import combine_eeg
 from scorer.sleep.eeg_lead import read_lead
 from scorer.sleep.eye_facts import read_eyes
-from scorer.sleep.leads import read_eeg, read_eog
-
-
-@dataclass(frozen=True)
-class ScoredLeads:
-    """The leads that a night is scored from."""
-
-    eeg: tuple[Lead, ...]
-    eyes: tuple[Lead, ...]
-    chin: tuple[Lead, ...]
+from scorer.sleep.leads import ScoredLeads, read_eeg, read_eog
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +30,14 @@ class BlockReading:
     lines_hz: set[float]
 
 
-def read_block(block: Block, leads: ScoredLeads, criteria: NightCriteria) -> BlockReading:
+def read_block(
+    block: Block, leads: ScoredLeads, cleaning: Cleaning, criteria: NightCriteria
+) -> BlockReading:
     """Read, clean and measure one block."""
     span = (block.read_from_s, block.read_to_s)
     eeg = read_eeg(leads.eeg, *span, criteria.pace.speed, criteria.quality)
     eog = [read_eog(lead, *span, criteria.quality) for lead in leads.eyes]
+    eeg = cleaning.apply(eeg, eog, *span, criteria)
     chin = [read_chin(lead, block, criteria.quality) for lead in leads.chin]
     chin_uv = next(
         (lead.envelope_uv for lead in chin if not np.isnan(lead.tonic_uv).any()),

@@ -1,6 +1,7 @@
 """A night is measured in blocks, so that memory does not grow with its length."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -59,5 +60,5 @@ def cut_into_blocks(duration_s: float, epoch_s: int) -> list[Block]:
     end_s = int(duration_s + 1e-6)
     return [
         Block(start, stop, max(start - _MARGIN_S, 0), min(stop + _MARGIN_S, end_s), epoch_s)
-        for start, stop in zip(edges[:-1], edges[1:], strict=True)
+        for start, stop in pairwise(edges)
     ]

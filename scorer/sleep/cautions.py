@@ -6,7 +6,7 @@ import numpy as np
 
 from scorer.recording.quality import PROBLEMS, Problems, spoiled
 from scorer.sleep.background import SLOW_HZ, SLOWEST_HZ
-from scorer.sleep.block_reading import ScoredLeads
+from scorer.sleep.leads import ScoredLeads
 from scorer.sleep.measurements import Background
 
 _STATE_IT = "State `background` in the patient's profile"

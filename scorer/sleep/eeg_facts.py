@@ -17,8 +17,9 @@ from scorer.sleep.leads import CENTRAL, FRONTAL, POSTERIOR
 _GOOD_SHARE = 0.8  # of an epoch; a lead with less gives way to a better one
 _MANY_LEADS = 4  # from here on, chance alone puts a faint event on some lead
 _STRONG = 1.3  # times the least prominence: such an event needs no second lead
+_FASTEST_ALPHA_HZ = 12.5
 _ORIGINS = {
-    "spindle": ("central", "frontal", "parietal", "unknown"),  # behind them it is alpha
+    "spindle": ("central", "frontal", "parietal", "unknown"),
     "k_complex": ("central", "frontal", "unknown"),
 }
 
@@ -46,9 +47,12 @@ def combine_eeg(
         "movement_percent": block.percent(moving),
         **_measures(leads, good),
     }
+    speed = criteria.pace.speed
     events = {
-        "spindle": _agreed(leads, "spindle", usable, criteria.spindles.spindle_prominence),
-        "k_complex": _agreed(leads, "k_complex", usable, criteria.k_complexes.k_complex_prominence),
+        "spindle": _agreed(leads, "spindle", usable, criteria.spindles.spindle_prominence, speed),
+        "k_complex": _agreed(
+            leads, "k_complex", usable, criteria.k_complexes.k_complex_prominence, speed
+        ),
         "slow_wave": merge_leads({x.name: x.events["slow_wave"] for x in leads}, "amplitude_uv"),
         "arousal": _arousals(leads, usable, chin_uv, criteria),
         "movement": detect_movements(moving, STEPS_PER_S).assign(channel="EEG"),
@@ -81,7 +85,9 @@ def _measures(leads: Sequence[LeadReading], good: Mask) -> dict[str, Signal]:
     return measures
 
 
-def _agreed(leads: Sequence[LeadReading], kind: str, usable: Mask, least: float) -> pd.DataFrame:
+def _agreed(
+    leads: Sequence[LeadReading], kind: str, usable: Mask, least: float, speed: float
+) -> pd.DataFrame:
     """Events seen where they arise and, if there are many leads, on a second one or strongly."""
     sources = [lead.region in _ORIGINS[kind] for lead in leads]
     no_source = ~usable[sources].any(axis=0)
@@ -89,12 +95,15 @@ def _agreed(leads: Sequence[LeadReading], kind: str, usable: Mask, least: float)
     for lead, source in zip(leads, sources, strict=True):
         events = lead.events[kind]
         own = source | touching(events, no_source, STEPS_PER_S)
-        # A lead elsewhere can bear an event out, but never names it.
-        found[lead.name] = events.assign(rank=events["amplitude_uv"].where(own, -1))
+        # A lead elsewhere can bear an event out. Where it wins, the event is dropped: a burst at
+        # the pace of alpha that is largest at the back of the head is alpha.
+        alpha = kind == "spindle" and lead.region == "occipital"
+        rival = alpha & (events["frequency_hz"] * speed < _FASTEST_ALPHA_HZ)
+        found[lead.name] = events.assign(own=own, rank=events["amplitude_uv"].where(own | rival, 0))
     events = merge_leads(found, "rank")
     few = touching(events, usable.sum(axis=0) < _MANY_LEADS, STEPS_PER_S)
     sure = few | (events["leads"] > 1) | (events["prominence"] >= _STRONG * least)
-    return events[sure & (events["rank"] >= 0)].drop(columns="rank")
+    return events[sure & events["own"]].drop(columns=["own", "rank"])
 
 
 def _arousals(

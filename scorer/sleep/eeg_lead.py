@@ -54,7 +54,11 @@ def read_lead(lead: CleanLead, block: Block, criteria: NightCriteria) -> LeadRea
     bank = true_bank.replayed(speed)
     frames = Frames.of(bank, RATE_HZ // STEPS_PER_S)
     true_frames = frames.replayed(1 / speed)
-    tracks = _tracks(frames, true_frames, lead, criteria)
+    fast_frames = frames
+    if lead.before_ica is not None:  # muscle is an artifact, and also a sign of wake
+        untouched = FilterBank(lead.before_ica, RATE_HZ).replayed(speed)
+        fast_frames = Frames.of(untouched, RATE_HZ // STEPS_PER_S)
+    tracks = _tracks(fast_frames, lead, criteria)
     usable = np.repeat(lead.usable, STEPS_PER_S)
     readable = usable & (tracks["moving"] == 0)
     events = {
@@ -67,7 +71,7 @@ def read_lead(lead: CleanLead, block: Block, criteria: NightCriteria) -> LeadRea
     measures = {
         "slow_wave_percent": _percent(block.by_epoch(slow.mean(axis=1)), seen),
         **_indices(true_frames, block, seen, criteria),
-        **_levels_db(frames, block, seen),
+        **_levels_db(frames, fast_frames, block, seen),
         **_amplitudes(true_frames, lead, block, seen),
     }
     return LeadReading(
@@ -102,9 +106,8 @@ def _slowed_band(criteria: NightCriteria) -> Band | None:
     return low_hz, max(spindles.spindle_high_hz / speed, spindles.spindle_low_hz)
 
 
-def _tracks(
-    frames: Frames, true_frames: Frames, lead: CleanLead, criteria: NightCriteria
-) -> dict[str, Signal]:
+def _tracks(frames: Frames, lead: CleanLead, criteria: NightCriteria) -> dict[str, Signal]:
+    true_frames = frames.replayed(1 / criteria.pace.speed)
     off_scale = np.repeat(lead.problems["clipped"] | lead.problems["noisy"], STEPS_PER_S)
     alive = ~np.repeat(lead.problems["gap"] | lead.problems["flat"], STEPS_PER_S)
     fast_uv2 = true_frames.power((rhythms.BETA[0], EEG_BAND[1]))
@@ -134,10 +137,10 @@ def _indices(
     return {f"{name}_index": _percent(block.by_epoch(time), seen) for name, time in filled.items()}
 
 
-def _levels_db(frames: Frames, block: Block, seen: Mask) -> dict[str, Signal]:
+def _levels_db(frames: Frames, fast_frames: Frames, block: Block, seen: Mask) -> dict[str, Signal]:
     """The level that each band holds for half the epoch, which no single event can move."""
     levels = {name: frames.level(band) for name, band in _MEAN_BANDS.items()}
-    levels |= {name: frames.floor_level(band) for name, band in _FLOOR_BANDS.items()}
+    levels |= {name: fast_frames.floor_level(band) for name, band in _FLOOR_BANDS.items()}
     return {
         f"{name}_db": 10 * np.log10(row_percentile(block.by_epoch(level), 50, seen))
         for name, level in levels.items()

@@ -27,6 +27,16 @@ POSTERIOR = ("occipital", "parietal", *CENTRAL)
 """Regions in the order in which they stand in for each other."""
 
 
+@dataclass(frozen=True)
+class ScoredLeads:
+    """The leads that a night is scored from."""
+
+    eeg: tuple[Lead, ...]
+    eyes: tuple[Lead, ...]
+    chin: tuple[Lead, ...]
+    ecg: Lead | None
+
+
 @dataclass(frozen=True, eq=False)
 class CleanLead:
     """A stretch of one lead at `RATE_HZ`, in µV."""
@@ -36,6 +46,8 @@ class CleanLead:
     problems: Problems
     lines_hz: tuple[float, ...] = ()
     """Steady interference that was filtered out."""
+    before_ica: Signal | None = None
+    """The samples with their artifacts still in, where ICA has taken any out."""
 
     @property
     def usable(self) -> Mask:

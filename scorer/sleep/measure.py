@@ -1,8 +1,9 @@
 """Measuring a night: from a recording to its events and the facts of each epoch."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,15 +14,16 @@ from scorer.recording.model import Recording
 from scorer.recording.montage import find_montage, no_eeg_error
 from scorer.recording.quality import PROBLEMS, Problems, quality_table
 from scorer.sleep import cautions
+from scorer.sleep.artifacts import fit_cleaning
 from scorer.sleep.background import find_background, pace_of
-from scorer.sleep.block_reading import BlockReading, ScoredLeads, read_block
+from scorer.sleep.block_reading import BlockReading, read_block
 from scorer.sleep.blocks import Block, cut_into_blocks
 from scorer.sleep.chin_facts import MOST_CHIN_LEADS, chin_facts
 from scorer.sleep.criteria import NightCriteria, night_criteria
 from scorer.sleep.eeg_lead import SPECTROGRAM_HZ
 from scorer.sleep.eye_facts import eye_leads
 from scorer.sleep.facts import epoch_facts
-from scorer.sleep.leads import POSTERIOR, choose_eeg, region
+from scorer.sleep.leads import POSTERIOR, ScoredLeads, choose_eeg, region
 from scorer.sleep.measurements import Measurements, MeasureSettings, RecordingInfo, Spectrogram
 
 _MOST_THREADS = 4  # each holds a block in memory, and more gain little
@@ -36,13 +38,18 @@ def measure_night(
     if not montage.eeg:
         raise no_eeg_error(recording)
     _check_length(recording, settings.epoch_s)
-    leads = ScoredLeads(choose_eeg(montage.eeg), eye_leads(montage), montage.chin[:MOST_CHIN_LEADS])
+    leads = ScoredLeads(
+        choose_eeg(montage.eeg), eye_leads(montage), montage.chin[:MOST_CHIN_LEADS], montage.ecg
+    )
     progress("Finding the waking rhythm", 0.0)
     posterior = sorted(leads.eeg, key=lambda lead: POSTERIOR.index(region(lead)))
     background = find_background(posterior[:3], recording.duration_s, settings)
     criteria = night_criteria(pace_of(background), settings.thresholds)
     blocks = cut_into_blocks(recording.duration_s, settings.epoch_s)
-    readings = _read_blocks(blocks, leads, criteria, progress)
+    progress("Separating artifacts", 0.0)
+    cleaning = fit_cleaning(leads, recording.duration_s, criteria)
+    read = partial(read_block, leads=leads, cleaning=cleaning, criteria=criteria)
+    readings = _read_blocks(read, blocks, progress)
     events = _events(readings, criteria)
     problems = _problems(readings)
     spectrogram = np.concatenate([reading.spectrogram for reading in readings], dtype=np.float32)
@@ -50,7 +57,12 @@ def measure_night(
         recording=_describe(recording),
         settings=settings,
         background=background,
-        montage={**montage.describe(), "eeg": [lead.describe() for lead in leads.eeg]},
+        montage={
+            **montage.describe(),
+            "eeg": [lead.describe() for lead in leads.eeg],
+            "checked": list(problems),
+            "ica": list(cleaning.removal.notes),
+        },
         facts=epoch_facts(_measures(readings), events, settings.epoch_s, criteria),
         events=events,
         quality=quality_table(problems),
@@ -80,12 +92,12 @@ def _leftover(left_s: float) -> list[str]:
 
 
 def _read_blocks(
-    blocks: Sequence[Block], leads: ScoredLeads, criteria: NightCriteria, progress: Progress
+    read: Callable[[Block], BlockReading], blocks: Sequence[Block], progress: Progress
 ) -> list[BlockReading]:
     readings = []
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
     try:
-        for reading in pool.map(lambda block: read_block(block, leads, criteria), blocks):
+        for reading in pool.map(read, blocks):
             readings.append(reading)
             progress(
                 "Detecting spindles, slow waves and eye movements", len(readings) / len(blocks)

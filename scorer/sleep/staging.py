@@ -1,4 +1,4 @@
-"""Staging a night from its facts, in two passes. It never touches the signal."""
+"""Staging a night from its facts, in three passes. It never touches the signal."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from rules.truth import FactTable
 from scorer.sleep.context import context_facts
 
 Context = Callable[[pd.DataFrame, pd.DataFrame, Mapping[str, float]], pd.DataFrame]
-"""From the facts, the first pass and the thresholds, to the context facts of each epoch."""
+"""From the facts, an earlier pass and the thresholds, to the context facts of each epoch."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,15 +37,19 @@ def stage_night(
 ) -> Staging:
     """Stage consecutive epochs from their measured and patient facts.
 
-    The first pass judges each epoch alone. From it come the facts that look back and ahead, and
-    with those the second pass goes forward through the night.
+    The first pass judges each epoch alone, and shows what this patient's NREM sleep looks like.
+    The second judges each epoch against that, and finds the signs of stage 2 and REM sleep. With
+    those behind and ahead, the last pass goes forward through the night.
     """
     derived = [name for name, fact in knowledge.facts.items() if fact.scope == "context"]
     derived += [*knowledge.findings, "first_pass_stage"]
     facts = facts.drop(columns=derived, errors="ignore").reset_index(drop=True)
-    alone = decide_each(facts, knowledge)
-    first_pass = pd.DataFrame({"stage": [v.stage for v in alone], **_findings(alone, knowledge)})
-    seen = _beside(facts, context(facts, first_pass, knowledge.values).reset_index(drop=True))
+
+    def in_context(earlier: pd.DataFrame) -> pd.DataFrame:
+        return _beside(facts, context(facts, earlier, knowledge.values).reset_index(drop=True))
+
+    first_pass = _provisional(facts, knowledge)
+    seen = in_context(_provisional(in_context(first_pass), knowledge))
     verdicts = decide_in_turn(seen, knowledge)
     concluded = {
         PREVIOUS_STAGE: [None, *(verdict.stage for verdict in verdicts)][:-1],
@@ -54,6 +58,11 @@ def stage_night(
     }
     seen = _beside(seen, pd.DataFrame(concluded))
     return Staging(seen, _decisions(verdicts, FactTable(seen, knowledge)))
+
+
+def _provisional(facts: pd.DataFrame, knowledge: KnowledgeBase) -> pd.DataFrame:
+    verdicts = decide_each(facts, knowledge)
+    return pd.DataFrame({"stage": [v.stage for v in verdicts], **_findings(verdicts, knowledge)})
 
 
 def _beside(facts: pd.DataFrame, more: pd.DataFrame) -> pd.DataFrame:

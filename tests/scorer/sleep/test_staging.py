@@ -12,12 +12,12 @@ def next_stage(facts, first_pass, thresholds):
     return pd.DataFrame({"next_stage": first_pass["stage"].shift(-1)})
 
 
-def test_the_second_pass_sees_the_context_of_the_first():
+def test_each_pass_sees_the_context_of_the_one_before():
     staging = stage_night(FACTS, LOOKS_AHEAD, next_stage)
-    assert staging.stages == ("S1", "S2", "S2", "W")
+    assert staging.stages == ("S2", "S2", "S2", "W")
     assert list(staging.facts["first_pass_stage"]) == ["S1", "S1", "S2", "W"]
-    assert list(staging.facts["previous_stage"].fillna("")) == ["", "S1", "S2", "S2"]
-    assert list(staging.decisions["lost_rules"]) == ["", *["S1.fallback"] * 3]
+    assert list(staging.facts["previous_stage"].fillna("")) == ["", "S2", "S2", "S2"]
+    assert list(staging.decisions["lost_rules"]) == ["S1.fallback"] * 4
 
 
 def test_the_context_gets_findings_and_the_thresholds_in_force():
@@ -28,7 +28,7 @@ def test_the_context_gets_findings_and_the_thresholds_in_force():
         return pd.DataFrame(index=facts.index)
 
     stage_night(FACTS, LOOKS_AHEAD.with_values({"wake_percent": 70}), context)
-    assert given == [([False, False, True, False], 70)]
+    assert given == [([False, False, True, False], 70)] * 2
 
 
 def test_context_left_from_an_earlier_staging_is_ignored():
@@ -39,6 +39,6 @@ def test_context_left_from_an_earlier_staging_is_ignored():
 
 
 def test_confidence_is_the_stage_score_times_that_of_the_rule():
-    decisions = stage_night(FACTS, LOOKS_AHEAD, next_stage).decisions
+    decisions = stage_night(FACTS, small_base(), lambda facts, *_: facts[[]]).decisions
     assert decisions["confidence"][0] == pytest.approx(0.5 * decisions["score_S1"][0])
     assert decisions["confidence"][3] == decisions["score_W"][3] == pytest.approx(0.731, abs=1e-3)
