@@ -143,7 +143,7 @@ def find_table(
     """The table under the first line whose folded cells satisfy `is_header`, if there is one."""
     lines = text.split("\n", _HEADER_WITHIN_LINES)
     heads = lines[:_HEADER_WITHIN_LINES]
-    trials = [(index, _DELIMITERS) for index in range(len(heads))]
+    trials: list[tuple[int, Sequence[str]]] = [(index, _DELIMITERS) for index in range(len(heads))]
     if spaces:
         trials += [(index, (" ",)) for index in range(len(heads)) if _is_spaced(heads[index:])]
     for index, delimiters in trials:

@@ -30,9 +30,11 @@ def hypnogram(
 ) -> None:
     """Convert a hypnogram from another program, and compute its sleep metrics."""
     from scorer.sleep.hypnogram_files.convert import convert_hypnogram
+    from scorer.sleep.result_text import metrics_text
 
     converted = convert_hypnogram(
         file, out, epoch_s=epoch_length, codes=codes, column=column, recording=recording
     )
     warn(converted.warnings)
-    print(converted.description)
+    print(f"{converted.description}\n\n{metrics_text(converted.metrics)}")
+    print(f"\nReport: {out / 'report.html'}")

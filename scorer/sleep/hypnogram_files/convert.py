@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from scorer.output import result_folder, write_csv, write_json
+from scorer.output import replace_file, result_folder, write_csv, write_json
 from scorer.recording.header_text import printable
 from scorer.recording.reader import read_recording
+from scorer.report.hypnogram import hypnogram_report
 from scorer.sleep.hypnogram import Hypnogram
 from scorer.sleep.hypnogram_files.edf import write_stages_edf
 from scorer.sleep.hypnogram_files.reader import Codes, HypnogramFile, read_hypnogram_file
@@ -74,6 +75,8 @@ def convert_hypnogram(
         write_stages_edf(
             file.hypnogram, staging / "stages.edf", file.start, simulated=file.simulated
         )
+        page = hypnogram_report(conversion.name, file, metrics, conversion.warnings)
+        replace_file(staging / "report.html", page)
         write_json(_summary(conversion), staging / "summary.json")
     return conversion
 

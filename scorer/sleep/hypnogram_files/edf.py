@@ -3,6 +3,7 @@
 import io
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import compress
 from pathlib import Path
@@ -26,8 +27,9 @@ def read_edf_annotations(path: Path) -> Source:
         if not any(s.holds_annotations and s.samples_per_record for s in header.signals):
             raise source.error("has no annotations, so no stages. Give the hypnogram's own file.")
         records, warnings = count_records(header, os.fstat(file.fileno()).st_size, path.name, False)
-        # Only the first time stamp matters: annotations carry their own times.
-        offset_s = read_timeline(file, header, 1, name).offset_s
+        # Only the first time stamp matters: annotations carry their own times, and a file of
+        # nothing else need not give its records a duration.
+        offset_s = read_timeline(file, replace(header, record_s=1.0), 1, name).offset_s
         notes = read_annotations(file, header, records, offset_s, name)
     source.warnings += warnings
     source.simulated = header.simulated

@@ -60,7 +60,8 @@ def fit_grid(source: Source, spans: Sequence[Span], wanted_s: float | None) -> G
     candidates = (wanted_s, source.epoch_s, _whole(stated_s), stated_s, *USUAL_EPOCHS_S)
     for kept in (edges, edges[:-1], edges[1:], edges[1:-1]):
         for epoch_s in candidates:
-            if len(kept) > 1 and (grid := _fitting(epoch_s, kept)):
+            grid = _fitting(epoch_s, kept) if len(kept) > 1 else None
+            if grid and any(grid.holds(span.onset_s, span.end_s) for span in spans):
                 return grid
     common_s = math.gcd(*(round(edge - edges[0]) for edge in edges))
     for epoch_s in (

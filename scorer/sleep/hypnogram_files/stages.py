@@ -218,6 +218,7 @@ def _lights(
         switches += [
             (at, "on" if now else "off") for (_, was), (at, now) in pairwise(lit) if was != now
         ]
+    require_within_limit(source, [0.0, *(at for at, _ in switches)])
     off_s = next((at for at, did in switches if did == "off"), None)
     on_s = switches[-1][0] if switches and switches[-1][1] == "on" else None
     if off_s is None and on_s is not None and on_s <= min(span.onset_s for span in spans):

@@ -61,6 +61,13 @@ def test_the_recording_places_clock_times_and_what_lies_outside_is_said(cli, tmp
     assert all(warning in ran.err for warning in summary(tmp_path / "out")["warnings"])
 
 
+def test_the_report_has_the_warnings_as_text(cli, tmp_path):
+    ran = cli("hypnogram", written(tmp_path, "W\nN1\n", "a&b.txt"), "--out", tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<li>a&amp;b.txt: gives no times" in page
+    assert "Total sleep time" in page and "Total sleep time" in ran.out
+
+
 def test_the_input_is_never_overwritten(cli, tmp_path):
     file = written(tmp_path, "W\nN1\n", "hypnogram.csv")
     ran = cli("hypnogram", file, "--out", tmp_path)

@@ -88,6 +88,13 @@ def test_the_headers_start_places_the_stages(tmp_path, day, clock, onset_s, warn
     assert warning in said(found) if warning else not found.warnings
 
 
+def test_annotations_need_no_record_duration(tmp_path):
+    path = annotated(tmp_path, NIGHT)
+    raw = path.read_bytes()
+    path.write_bytes(raw[:244] + b" " * 8 + raw[252:])
+    assert stages(read_hypnogram_file(path)) == "W W N2"
+
+
 def test_a_cut_file_is_not_a_shorter_night(tmp_path):
     path = annotated(tmp_path, NIGHT)
     path.write_bytes(path.read_bytes()[:-20])

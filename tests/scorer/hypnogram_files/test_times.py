@@ -122,6 +122,10 @@ def test_a_cut_last_epoch_is_rounded_and_said(tmp_path, last_s, expected):
     assert f"N2 from 90 s to {90 + last_s} s is not whole epochs" in said(found)
 
 
+def test_ends_are_not_rounded_to_a_grid_that_no_stage_fits(tmp_path):
+    assert stages(read(tmp_path, HEADER + "0,10,W\n30,10,S2", epoch_s=20)) == "W ? ? S2"
+
+
 def test_a_grid_that_restarts_gets_shorter_epochs(tmp_path):
     found = read(tmp_path, HEADER + "0,30,W\n30,30,W\n70,30,N1\n100,30,N1")
     assert found.hypnogram == Hypnogram(("W",) * 6 + ("?",) + ("N1",) * 6, 10)
@@ -132,6 +136,7 @@ def test_a_grid_that_restarts_gets_shorter_epochs(tmp_path):
     ("text", "cause"),
     [
         (HEADER + "0,60,W\n30,30,N1", "line 3: gives N1 at 30 s, where line 2 gives W"),
+        (HEADER + "0,30,W\n1e12,0,Lights on", "past the limit"),
         (HEADER + "0,-30,W", "ends before it starts"),
         (HEADER + "0,30,W\n1e12,30,W", "past the limit"),
         (HEADER + "0,30,W\n30,30,W\n60.5,30,W\n90.5,30,N1\n121.2,30,N1", "line 4: .* fits no grid"),
