@@ -1,6 +1,7 @@
 """Why a rule did or did not match one epoch: each value against its threshold, as data."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -51,7 +52,7 @@ class Reason:
     parts: tuple["Reason", ...] = ()
     """The conditions under `all` or `any`."""
     rules: tuple["RuleTrace", ...] = ()
-    """For a finding, the rules that found it, or else all that could have; at its first mention."""
+    """At a finding's first mention: the rule that found it, or else all that could have."""
 
 
 @dataclass(frozen=True)
@@ -69,19 +70,25 @@ class RuleTrace:
     reasons: tuple[Reason, ...]
 
 
-def trace(rule: Rule, epoch: FactTable, findings: frozenset[str]) -> RuleTrace:
-    """Open up a rule, given a table of one epoch and the findings that the engine made there."""
-    return _Tracer(epoch, findings).rule(rule)
+def trace(
+    rule: Rule, epoch: FactTable, findings: frozenset[str], *, full: bool = False
+) -> RuleTrace:
+    """Open up a rule, given a table of one epoch and the findings that the engine made there.
+
+    Each of its own conditions is given. Under them stands only what settles them, unless `full`.
+    """
+    return _Tracer(epoch, findings, full).rule(rule, rule.conditions.parts)
 
 
 class _Tracer:
-    def __init__(self, epoch: FactTable, findings: frozenset[str]) -> None:
+    def __init__(self, epoch: FactTable, findings: frozenset[str], full: bool) -> None:
+        self._full = full
         self._epoch = epoch
         self._knowledge = epoch.knowledge
         self._findings = findings
         self._opened: set[str] = set()
 
-    def rule(self, rule: Rule) -> RuleTrace:
+    def rule(self, rule: Rule, shown: Sequence[Condition]) -> RuleTrace:
         return RuleTrace(
             id=rule.id,
             says=rule.says,
@@ -91,7 +98,7 @@ class _Tracer:
             conclusion=rule.stage or rule.finding or "",
             added=rule.added,
             matched=self._holds(rule.conditions),
-            reasons=tuple(map(self._reason, rule.conditions.parts)),
+            reasons=tuple(map(self._reason, shown)),
         )
 
     def _holds(self, condition: Condition) -> bool:
@@ -101,10 +108,28 @@ class _Tracer:
             return (condition.finding in self._findings) != condition.negated
         return bool(self._epoch.holds(condition)[0])
 
+    def _settling(self, group: Group) -> Sequence[Condition]:
+        """The parts that suffice to show why the group holds or fails."""
+        if self._full:
+            return group.parts
+        holds = self._holds(group)
+        parts = [part for part in group.parts if self._holds(part) == holds]
+        if holds == (group.needs == "any"):
+            return sorted(parts, key=lambda part: not isinstance(part, Atom))[:1]
+        return parts if holds else [part for part in parts if not self._is_spare(part)] or parts
+
+    def _is_spare(self, branch: Condition) -> bool:
+        """Whether it stands in for a fact that is unknown, while that fact is known."""
+        if isinstance(branch, Group):
+            return branch.needs == "all" and any(map(self._is_spare, branch.parts))
+        return isinstance(branch, KnownTest) and branch.negated and not self._holds(branch)
+
     def _reason(self, condition: Condition) -> Reason:
         if isinstance(condition, Group):
             words = "All of these" if condition.needs == "all" else "One of these"
-            parts = tuple(map(self._reason, condition.parts))
+            parts = tuple(map(self._reason, self._settling(condition)))
+            if len(parts) == 1:
+                return parts[0]
             holds = self._holds(condition)
             return Reason(condition.needs, str(condition), holds, words, parts=parts)
         if isinstance(condition, FindingTest):
@@ -122,7 +147,9 @@ class _Tracer:
         elif test.finding in self._opened:
             words, rules = f"{words} (see above)", ()
         self._opened.add(test.finding)
-        traces = tuple(self.rule(r) for r in rules if self._holds(r.conditions) == found)
+        if found and not self._full:
+            rules = tuple(rule for rule in rules if self._holds(rule.conditions))[:1]
+        traces = tuple(self.rule(rule, self._settling(rule.conditions)) for rule in rules)
         return Reason(
             "finding", str(test), self._holds(test), words, test.finding, found, rules=traces
         )

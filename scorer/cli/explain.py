@@ -6,14 +6,25 @@ from typing import Annotated
 
 import typer
 
+from scorer.cli.console import warn
+from scorer.cli.score import Corrections
+
 
 def explain(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `score` wrote.")],
     epoch: Annotated[int, typer.Argument(help="The epoch's number, from 1.")],
+    corrections: Corrections = None,
+    full: Annotated[bool, typer.Option("--full", help="Show every test of each finding.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print it as JSON.")] = False,
 ) -> None:
     """Say why an epoch has its stage: the rule, the values, and what came second."""
+    from scorer.sleep.corrected import history_in, with_history
     from scorer.sleep.result_files import load_result
 
-    explanation = load_result(folder).explain(epoch)
+    result = load_result(folder)
+    if corrections is not None:
+        recording = result.measurements.recording
+        result = with_history(result, history_in(corrections, recording.name, recording.sha256))
+    explanation = result.explain(epoch, full=full)
+    warn(result.correction_notes)
     print(json.dumps(explanation.plain(), indent=2) if as_json else explanation)

@@ -8,6 +8,10 @@ import typer
 from scorer.cli.console import progress_bar, warn
 
 _TIME = "Seconds from the start, or a clock time such as {}."
+Corrections = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Apply NAME.corrections.sqlite from `somnorules review`."),
+]
 
 
 def score(
@@ -24,6 +28,7 @@ def score(
     lights_on: Annotated[
         str | None, typer.Option(metavar="TIME", help=_TIME.format("06:45"))
     ] = None,
+    corrections: Corrections = None,
     second_opinion: Annotated[
         bool,
         typer.Option("--second-opinion", help="Add YASA's stages, and mark where they differ."),
@@ -43,6 +48,7 @@ def score(
             epoch_s=epoch_length,
             lights_off=lights_off,
             lights_on=lights_on,
+            corrections=corrections,
             second_opinion=second_opinion,
             progress=lambda step, share: progress(step, 0.9 * share),
         )

@@ -1,9 +1,10 @@
 """Why an epoch has its stage, as data for a page; `str` gives it in words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
+from rules.conditions import Group
 from rules.grading import Grading
 from rules.reasons import Reason, RuleTrace, trace
 from rules.rule import NO_RULE, Rule
@@ -61,7 +62,7 @@ class Explanation:
         return explanation_text(self)
 
 
-def explain_epoch(result: "SleepResult", epoch: int) -> Explanation:
+def explain_epoch(result: "SleepResult", epoch: int, *, full: bool) -> Explanation:
     """Explain an epoch, counted from 1, from what the result recorded. No rule is run again."""
     knowledge, recording = result.knowledge, result.measurements.recording
     row = result.epochs.iloc[epoch - 1]
@@ -73,12 +74,15 @@ def explain_epoch(result: "SleepResult", epoch: int) -> Explanation:
     moment = recording.start and recording.start + timedelta(seconds=float(row["onset_s"]))
 
     def traced(rule_id: str) -> RuleTrace:
-        return trace(knowledge.rule(rule_id), table, findings)
+        return trace(knowledge.rule(rule_id), table, findings, full=full)
 
     runner_up = None
     if rival := _nearest_rival(table, automatic, scores):
         second = traced(rival.id)
-        missed = tuple(reason for reason in second.reasons if not reason.holds)
+        # Traced apart, so that no finding is opened only under a condition that is not shown.
+        pairs = zip(rival.conditions.parts, second.reasons, strict=True)
+        failed = Group("all", tuple(part for part, reason in pairs if not reason.holds))
+        missed = trace(replace(rival, conditions=failed), table, findings, full=full).reasons
         runner_up = RunnerUp(second.conclusion, scores[second.conclusion], second, missed)
     return Explanation(
         recording=recording.name,

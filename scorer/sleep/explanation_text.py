@@ -79,16 +79,13 @@ def _decision(why: "Explanation") -> Iterator[str]:
         yield f"  This rule gives a confidence of {rule.confidence:g} at most."
 
 
-def _reasons(reasons: Iterable[Reason], indent: int, *, only_failed: bool = False) -> Iterator[str]:
-    """A finding that is absent is explained by what its rules lacked, not by what they had."""
+def _reasons(reasons: Iterable[Reason], indent: int) -> Iterator[str]:
     for reason in reasons:
-        if only_failed and reason.holds:
-            continue
         yield wrapped(reason.words, indent, "[met]     " if reason.holds else "[not met] ")
-        yield from _reasons(reason.parts, indent + 4, only_failed=only_failed)
+        yield from _reasons(reason.parts, indent + 4)
         for rule in reason.rules:
             yield wrapped(f"{rule.id}: {rule.says}", indent + 4)
-            yield from _reasons(rule.reasons, indent + 4, only_failed=not rule.matched)
+            yield from _reasons(rule.reasons, indent + 4)
 
 
 def _lost(why: "Explanation") -> Iterator[str]:
@@ -111,7 +108,7 @@ def _runner_up(second: "RunnerUp | None") -> Iterator[str]:
         return
     yield f"{heading} Its nearest rule, and what that missed:"
     yield wrapped(_in_brief(second.rule), 2)
-    yield from _reasons(second.missed, 2, only_failed=True)
+    yield from _reasons(second.missed, 2)
 
 
 def _footer(why: "Explanation") -> Iterator[str]:

@@ -16,7 +16,6 @@ from rules.yamltext import Document, parse_yaml
 from scorer.errors import InputError
 from scorer.recording.channel_settings import settings_for
 from scorer.recording.model import ROLES, Recording
-from scorer.sleep.criteria import DETECTOR_THRESHOLDS
 from scorer.sleep.measurements import MeasureSettings
 from scorer.textfile import read_text
 
@@ -62,7 +61,7 @@ def check_labels(patient: Patient, recording: Recording) -> None:
     """Point at the line of the profile that names a channel which the recording lacks."""
     name, document = _UNNAMED, Document(None, {})
     if isinstance(patient, str | os.PathLike):
-        name, document = os.fspath(patient), parse_yaml(read_text(patient))
+        name, document = os.fspath(patient), parse_yaml(read_text(os.fspath(patient)))
     with _blaming(name), document.locating():
         for label in as_profile(patient).channels:
             try:
@@ -118,6 +117,9 @@ def profile_warnings(knowledge: KnowledgeBase, profile: Profile) -> list[str]:
 
 @cache
 def _defaults(rule_set: str) -> KnowledgeBase:
+    # Late, since the detectors bring in SciPy, which explaining a saved result does not need.
+    from scorer.sleep.criteria import DETECTOR_THRESHOLDS
+
     declared = {
         each.name: {
             "value": each.default,

@@ -2,7 +2,7 @@
 
 import operator
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +13,7 @@ import pandas as pd
 from rules.base import KnowledgeBase
 from rules.errors import RuleError
 from rules.profile import PATIENT_FLAGS, Profile
-from rules.stages import stage_concluded
+from rules.stages import stage_concluded, stages_meant
 from scorer.errors import InputError
 from scorer.sleep.explanation import Explanation, explain_epoch
 from scorer.sleep.hypnogram import Hypnogram, five_stage
@@ -42,6 +42,8 @@ class SleepResult:
     second_opinion: SecondOpinion | None = None
     corrections: Mapping[int, str] = field(default_factory=dict)
     """The stages that a reviewer gave or confirmed, by epoch."""
+    correction_notes: tuple[str, ...] = ()
+    """What of the corrections did not carry over exactly."""
     measured_by: str = __version__
     staged_by: str = __version__
 
@@ -113,11 +115,11 @@ class SleepResult:
             )
         opinion = self.second_opinion.warnings if self.second_opinion else ()
         every = (*self.measurements.warnings, *staging, *self.metrics["warnings"], *opinion)
-        return tuple(dict.fromkeys(every))
+        return tuple(dict.fromkeys((*every, *self.correction_notes)))
 
-    def explain(self, epoch: int) -> Explanation:
-        """Why the epoch has its stage. Print it, or read its fields."""
-        return explain_epoch(self, self._epoch_number(epoch))
+    def explain(self, epoch: int, *, full: bool = False) -> Explanation:
+        """Why the epoch has its stage. Print it, or read its fields. `full` omits no test."""
+        return explain_epoch(self, self._epoch_number(epoch), full=full)
 
     def needs_measuring(self, profile: Patient) -> bool:
         """Whether the profile changes the background, the channels or a detector threshold."""
@@ -137,18 +139,25 @@ class SleepResult:
             )
         staged = stage_measurements(self.measurements, profile, rules)
         staged = replace(staged, second_opinion=self.second_opinion, measured_by=self.measured_by)
-        return staged.with_corrections(self.corrections)
+        return staged.with_corrections(self.corrections, self.correction_notes)
 
-    def with_corrections(self, corrections: Mapping[int, str]) -> "SleepResult":
+    def with_corrections(
+        self, corrections: Mapping[int, str], notes: Sequence[str] = ()
+    ) -> "SleepResult":
         """This night with a reviewer's stages by epoch, in place of any earlier corrections."""
         stages = {}
         for epoch, stage in corrections.items():
+            number, rule_set = self._epoch_number(epoch), self.knowledge.rule_set
             try:
-                given = stage_concluded(str(stage), self.knowledge.rule_set)
+                meant = stages_meant(str(stage), rule_set)
             except RuleError as error:
                 raise InputError(f"The correction of epoch {epoch}: {error.cause}") from None
-            stages[self._epoch_number(epoch)] = given
-        return replace(self, corrections=dict(sorted(stages.items())))
+            # N3 leaves the choice between S3 and S4 to the rules.
+            automatic = self.automatic.stages[number - 1]
+            stages[number] = automatic if automatic in meant else stage_concluded(stage, rule_set)
+        return replace(
+            self, corrections=dict(sorted(stages.items())), correction_notes=tuple(notes)
+        )
 
     def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> Path:
         """Write the result files, in place of an earlier result in the folder."""

@@ -133,6 +133,7 @@ def _summary(result: SleepResult, store: bytes) -> dict[str, Any]:
         "background": measured.background,
         "profile": {"version": result.profile.version, **result.profile.plain()},
         "corrections": result.corrections,
+        "correction_notes": result.correction_notes,
         "second_opinion": opinion
         and {
             "scorer": opinion.scorer,
@@ -175,7 +176,8 @@ def _restored(summary: Mapping[str, Any], store: bytes) -> SleepResult:
         measured_by=measuring["product_version"],
         staged_by=summary["product_version"],
     )
-    return result.with_corrections({int(n): stage for n, stage in summary["corrections"].items()})
+    corrections = {int(epoch): stage for epoch, stage in summary["corrections"].items()}
+    return result.with_corrections(corrections, summary.get("correction_notes", ()))
 
 
 def _restored_opinion(

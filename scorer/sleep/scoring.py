@@ -2,16 +2,19 @@
 
 import os
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from scorer.errors import InputError
 from scorer.progress import Progress, silent
 from scorer.recording.reader import read_recording
+from scorer.sleep.corrected import history_in, with_history
 from scorer.sleep.lights import with_lights
 from scorer.sleep.measure import measure_night
 from scorer.sleep.profile import Patient, as_profile, check_labels, measure_settings, rule_set_named
 from scorer.sleep.result import SleepResult, stage_measurements
 from scorer.sleep.second_opinion import require_yasa, yasa_opinion
+from scorer.textfile import read_text
 
 if TYPE_CHECKING:
     import mne
@@ -27,6 +30,7 @@ def score(
     epoch_s: int = 30,
     lights_off: float | str | None = None,
     lights_on: float | str | None = None,
+    corrections: str | os.PathLike[str] | None = None,
     second_opinion: bool = False,
     progress: Progress = silent,
 ) -> SleepResult:
@@ -34,12 +38,14 @@ def score(
 
     `patient` is a profile, its path, or its content as a mapping. `rules` is "rk" or "aasm".
     `lights_off` and `lights_on` are seconds from the start, or a time of day such as "22:30".
+    `corrections` is the review station's history of this recording, to lay over the stages.
     `second_opinion` adds YASA's hypnogram. `progress` is called with a step and the share done.
     """
     if epoch_s not in EPOCH_LENGTHS_S:
         raise InputError(f"The epoch length is {epoch_s!r}. Use 30 or 20 (seconds).")
     rules = rule_set_named(rules)
     profile = as_profile(patient, rules)
+    blank = _blank_file_warning(patient)
     if second_opinion:
         require_yasa()
     progress("Reading the recording", 0.0)
@@ -50,12 +56,16 @@ def score(
             check_labels(patient, read_recording(recording))
         raise
     profile = with_lights(profile, opened, lights_off, lights_on)
+    history = None
+    if corrections is not None:
+        history = history_in(corrections, opened.name, opened.sha256())
     measuring = 0.5 if second_opinion else 0.9
     measurements = measure_night(
         opened,
         measure_settings(profile, int(epoch_s)),
         lambda step, share: progress(step, measuring * share),
     )
+    measurements = replace(measurements, warnings=(*blank, *measurements.warnings))
     progress("Applying the rules", measuring)
     result = stage_measurements(measurements, profile, rules)
     if second_opinion:
@@ -63,4 +73,12 @@ def score(
         opinion = yasa_opinion(opened, int(epoch_s), len(measurements.facts))
         result = replace(result, second_opinion=opinion)
     progress("Scored", 1.0)
-    return result
+    return result if history is None else with_history(result, history)
+
+
+def _blank_file_warning(patient: Patient) -> list[str]:
+    """A blank profile is valid, but it is also what a failed save leaves."""
+    if not isinstance(patient, str | os.PathLike) or read_text(Path(patient)).strip():
+        return []
+    name = Path(patient).name
+    return [f"{name} was empty when the night was scored. Check that the profile was saved."]

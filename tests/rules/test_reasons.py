@@ -7,10 +7,10 @@ from rules.truth import FactTable
 from tests.rules.helpers import finding, knowledge, rule
 
 
-def reasons(conditions, *findings, **facts):
+def reasons(conditions, *findings, full=False, **facts):
     base = knowledge(*findings, rule("r", conditions, "W"))
     epoch = FactTable(pd.DataFrame([facts]), base)
-    return trace(base.rule("r"), epoch, decide(facts, base).findings).reasons
+    return trace(base.rule("r"), epoch, decide(facts, base).findings, full=full).reasons
 
 
 def test_a_value_stands_against_its_threshold_with_unit_and_meaning():
@@ -42,3 +42,20 @@ def test_a_finding_opens_once_into_the_rules_that_found_it_or_could_have():
     assert (again.holds, again.rules) == (False, ())
     [absent] = reasons(["busy"], *rules, tone=0, alpha=0)
     assert [(r.id, r.matched) for r in absent.rules] == [("by.tone", False), ("by.alpha", False)]
+
+
+@pytest.mark.parametrize(
+    ("group", "shown"),
+    [
+        ({"any": ["tone > 5", "alpha > 5", "alpha > 6"]}, ["alpha > 5"]),
+        ({"any": ["tone > 5", "alpha > 99"]}, ["tone > 5", "alpha > 99"]),
+        ({"any": ["tone > 5", {"all": ["unknown tone", "alpha > 99"]}]}, ["tone > 5"]),
+        ({"all": ["alpha > 5", "tone > 5", "tone > 6"]}, ["tone > 5"]),
+        ({"all": ["alpha > 5", "tone < 5"]}, ["alpha > 5", "tone < 5"]),
+    ],
+)
+def test_only_what_settles_a_group_is_shown_unless_all_is_asked_for(group, shown):
+    [brief] = reasons([group], tone=1, alpha=50)
+    assert [part.condition for part in brief.parts or [brief]] == shown
+    [whole] = reasons([group], tone=1, alpha=50, full=True)
+    assert (whole.holds, len(whole.parts)) == (brief.holds, len(*group.values()))

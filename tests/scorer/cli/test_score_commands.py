@@ -3,8 +3,9 @@ import json
 import pytest
 
 from scorer.recording.reader import read_recording
+from scorer.sleep.corrections import Correction, append_change
 from scorer.sleep.profile import knowledge_for
-from scorer.sleep.result_files import FILES
+from scorer.sleep.result_files import FILES, load_result
 from scorer.sleep.simulator import simulate_night
 from tests.conftest import ROOT
 
@@ -67,6 +68,22 @@ def test_a_channel_that_the_recording_lacks_gets_its_line(cli, night, tmp_path):
     assert f"Did you mean '{label}'?" in ran.err
 
 
+def test_score_and_explain_apply_a_history_of_corrections(cli, night, tmp_path):
+    history, sha256 = tmp_path / "night.corrections.sqlite", read_recording(night).sha256()
+    append_change(history, sha256, 0, "stage", [Correction(30, 30, "R", "W")])
+    assert cli("score", night, "--out", tmp_path / "r", "--corrections", history).status == 0
+    assert load_result(tmp_path / "r").corrections == {2: "R"}
+    append_change(history, sha256, 1, "stage", [Correction(30, 30, "S4", "W")])
+    explained = cli("explain", tmp_path / "r", 2, "--corrections", history)
+    assert "S4 (stage 4), as corrected by a reviewer" in explained.out
+
+
+def test_a_blank_profile_is_reported(cli, night, tmp_path):
+    (tmp_path / "p.yaml").touch()
+    ran = cli("score", night, "--out", tmp_path / "result", "--patient", tmp_path / "p.yaml")
+    assert (ran.status, "p.yaml was empty" in ran.err) == (0, True)
+
+
 def test_a_foreign_file_is_noticed_before_the_recording_is_opened(cli, tmp_path):
     (tmp_path / "report.html").write_text("mine", encoding="utf-8")
     ran = cli("score", "absent.edf", "--out", tmp_path)
@@ -91,3 +108,9 @@ def test_rules_marks_the_changes_of_a_profile(cli, tmp_path):
     assert "stage3_percent = 25 % (set by the profile; default " in out
     assert "added by the profile; Seen on video" in out
     assert out.index("Disabled by the profile") < out.index("my.fast_eeg")
+
+
+def test_the_manual_shows_the_knowledge_base_as_it_is(cli):
+    page = (ROOT / "docs" / "knowledge-base.md").read_text(encoding="utf-8")
+    remedy = "Run: somnorules rules --markdown > docs/knowledge-base.md"
+    assert page == cli("rules", "--markdown").out, remedy

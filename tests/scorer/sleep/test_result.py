@@ -137,7 +137,7 @@ def test_an_added_rule_without_effect_is_reported(result, profile, warning):
 
 def test_corrections_stand_beside_the_automatic_stages_and_metrics_follow(result, tmp_path):
     awake = result.restage(adding([], "W"))
-    awake.with_corrections({2: "rem", 3: "W"}).save(tmp_path, report=False)
+    awake.with_corrections({2: "rem", 3: "W"}, ["A note."]).save(tmp_path, report=False)
     table = pd.read_csv(tmp_path / "hypnogram.csv").head(3)
     assert table[["stage", "automatic_stage", "corrected", "reviewed"]].to_numpy().tolist() == [
         ["W", "W", False, False],
@@ -148,6 +148,14 @@ def test_corrections_stand_beside_the_automatic_stages_and_metrics_follow(result
     assert (awake.metrics["rem_min"], loaded.metrics["rem_min"]) == (0, 0.5)
     assert "R (REM sleep), as corrected by a reviewer" in str(loaded.explain(2))
     assert loaded.restage(None).hypnogram.stages[1] == "R"
+    assert "A note." in loaded.restage(None).warnings
+
+
+@pytest.mark.parametrize(("automatic", "expected"), [("S4", "S4"), ("W", "S3")])
+def test_a_correction_to_n3_leaves_its_depth_to_the_rules(result, automatic, expected):
+    assert result.restage(adding([], automatic)).with_corrections({1: "N3"}).corrections == {
+        1: expected
+    }
 
 
 @pytest.mark.parametrize("corrections", [{0: "W"}, {13: "W"}, {1.5: "W"}, {1: "S9"}])
