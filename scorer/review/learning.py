@@ -1,7 +1,9 @@
 """Propose threshold changes from the epochs that a reviewer corrected or confirmed."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,19 +11,22 @@ from numpy.typing import NDArray
 from rules.catalogue import Threshold
 from scorer.progress import Progress, silent
 from scorer.sleep.result import SleepResult
-from scorer.sleep.staging import stage_night
+from scorer.sleep.staging import Staging, stage_night
 from scorer.validation.agreement import confusion_matrix, kappa
 
 LEAST_REVIEWED = 15
 MOST_CHANGES = 3
 LEAST_GAIN = 2
 """Separate stretches of the night that a change must mend, when each is left out of its choice."""
-FACTORS = (1.15, 1.3, 1.6, 2.0)
-"""A threshold is multiplied or divided by one of these, so it at most doubles or halves."""
+STEPS = (0.05, 0.12, 0.22)
+"""How far a threshold may move, as a share of its range."""
 _STRETCH_EPOCHS = 4
 """Neighbours with one stage are alike, so up to this many count as one piece of evidence."""
 
 Stages = NDArray[np.str_]
+Candidate = tuple[str, float]
+_tried: WeakKeyDictionary[Staging, dict[frozenset[Candidate], Stages]] = WeakKeyDictionary()
+"""Trials do not depend on the corrections, so asking again after a few more is quick."""
 
 
 @dataclass(frozen=True)
@@ -74,15 +79,11 @@ def learn(result: SleepResult, progress: Progress = silent) -> Proposal:
         )
     rows = np.array(list(result.corrections)) - 1
     wanted = np.array(list(result.corrections.values()))
-    start = stages = _staged(result, {})
+    start = _staged(result, {})
     if (start[rows] == wanted).all():
         return Proposal("The rules already agree with every reviewed epoch.", count)
-    values: dict[str, float] = {}
-    for turn in range(MOST_CHANGES):
-        trials = list(_trials(result, values, turn, progress))
-        if (best := _best_supported(trials, stages, rows, wanted)) is None:
-            break
-        values[best.name], stages = best.value, best.stages
+    values = _search(result, rows, wanted, progress)
+    stages = _staged(result, values)
     if not values:
         return Proposal(
             "No modest change of a threshold mends your corrections in several parts of the night "
@@ -100,28 +101,52 @@ def learn(result: SleepResult, progress: Progress = silent) -> Proposal:
 
 
 def _staged(result: SleepResult, values: Mapping[str, float]) -> Stages:
-    return np.array(stage_night(result.staging.facts, result.knowledge.with_values(values)).stages)
+    known, key = _tried.setdefault(result.staging, {}), frozenset(values.items())
+    if key not in known:
+        knowledge = result.knowledge.with_values(values)
+        known[key] = np.array(stage_night(result.staging.facts, knowledge).stages)
+    return known[key]
 
 
-def _trials(
-    result: SleepResult, values: Mapping[str, float], turn: int, progress: Progress
-) -> Iterator[_Trial]:
+def _search(
+    result: SleepResult, rows: NDArray[np.intp], wanted: Stages, progress: Progress
+) -> dict[str, float]:
     candidates = [
         (name, value)
         for name, threshold in result.knowledge.thresholds.items()
-        if threshold.learnable and not threshold.detector and name not in values
+        if threshold.learnable and not threshold.detector
         for value in _nearby(threshold)
     ]
+    values: dict[str, float] = {}
+    while len(values) < MOST_CHANGES:
+        trials = list(_trials(result, values, candidates, progress))
+        if (best := _best_supported(trials, _staged(result, values), rows, wanted)) is None:
+            break
+        values[best.name] = best.value
+        still_wrong = best.stages[rows] != wanted
+        candidates = [
+            (trial.name, trial.value)
+            for trial in trials
+            if trial.name != best.name and (trial.stages[rows] == wanted)[still_wrong].any()
+        ]
+    return values
+
+
+def _trials(
+    result: SleepResult, values: dict[str, float], candidates: list[Candidate], progress: Progress
+) -> Iterator[_Trial]:
+    step = "Looking for a further change" if values else "Trying each threshold"
     for index, (name, value) in enumerate(candidates):
-        progress("Trying thresholds", (turn + index / len(candidates)) / MOST_CHANGES)
+        progress(step, index / len(candidates))
         yield _Trial(name, value, _staged(result, {**values, name: value}))
 
 
 def _nearby(threshold: Threshold) -> list[float]:
     """Round values around the present one, nearest first."""
     low, high = threshold.range
-    moved = (threshold.value * factor**sign for factor in FACTORS for sign in (1, -1))
-    values = (min(max(float(f"{value:.2g}"), low), high) for value in moved)
+    moved = (threshold.value + sign * step * (high - low) for step in STEPS for sign in (1, -1))
+    decimals = -math.floor(math.log10(STEPS[0] * (high - low) / 2))
+    values = (min(max(round(value, decimals), low), high) for value in moved)
     return [value for value in dict.fromkeys(values) if value != threshold.value]
 
 

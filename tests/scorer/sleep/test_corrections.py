@@ -111,7 +111,7 @@ def test_corrections_of_another_content_are_kept_but_never_applied(path):
     add(path, "stage", "W", sha="b" * 64)
     assert stages(path).stages == {}
     assert "another recording" in stages(path).notes[0]
-    with pytest.raises(InputError, match="another content than x.edf"):
+    with pytest.raises(InputError, match=r"another content than x\.edf"):
         history_in(path, "x.edf", SHA)
     add(path, "stage", "R", first=2)
     assert stages(path).stages == {2: "R"}
