@@ -98,6 +98,7 @@ def environment() -> Environment:
         lstrip_blocks=True,
     )
     jinja.filters["number"] = format_number
+    jinja.filters["css_text"] = _css_text
     jinja.globals.update(
         figure=embed_figure, plotly_js=plotly_js, stage_colours=STAGE_COLOURS, version=__version__
     )
@@ -136,3 +137,8 @@ def _plain_array(array: np.ndarray[Any, Any]) -> Any:
 
 def _figure_text(text: str) -> str:
     return html.escape(text, quote=False).replace("\n", "<br>")
+
+
+def _css_text(text: str) -> str:
+    """For a string in a style sheet, where HTML's escapes mean nothing."""
+    return "".join(each if each.isalnum() else f"\\{ord(each):06x} " for each in text)

@@ -73,7 +73,7 @@ def lead_names(measurements: Measurements) -> list[str]:
 def lead_rows(measurements: Measurements) -> list[LeadRow]:
     """The montage with the quality of each lead."""
     spoiled_s = measurements.quality.groupby(["lead", "problem"])["duration_s"].sum().to_dict()
-    checked = measurements.montage["checked"]
+    checked = measurements.montage.get("checked", ())
     return [
         LeadRow(
             lead["name"],

@@ -154,7 +154,7 @@ EVENT_KINDS = {
     "slow_wave": EventKind("Slow waves", "slow_wave_percent"),
     "rem": EventKind("Rapid eye movements", "rems"),
     "slow_eye_movement": EventKind("Slow eye movements", "rems"),
-    "blink": EventKind("Blinks", "rems"),
+    "blink": EventKind("Blinks", "blinks"),
     "arousal": EventKind("Arousals", "eeg_uv"),
     "movement": EventKind("Movements", "eeg_uv"),
 }

@@ -23,8 +23,6 @@ LEAST_STAGE_MIN = 3
 LEAST_JUDGED_PERCENT = 50
 """Absence is claimed only where this share of the recording, and one window, could be judged."""
 
-_REM_BY_EEG_ALONE = "No eye movement in these epochs confirms it."
-
 
 @dataclass(frozen=True)
 class _Pattern:
@@ -80,8 +78,9 @@ def _judge(
     evidence = _evidence(pattern, float(amounts.sum()), densest, int(counts[~inside].sum()))
     if verdict == NOT_JUDGED:
         evidence += f" It cannot be ruled out {_shortfall(pattern, judged, epoch_min)}."
-    elif verdict == FOUND and "rem" in pattern.kinds and not counts[inside].any():
-        evidence += f" {_REM_BY_EEG_ALONE}"
+    caveat = None
+    if verdict == FOUND and "rem" in pattern.kinds:
+        caveat = _rem_caveat(counts[inside], facts)
     unit = "events" if pattern.counted else "min"
     return {
         "label": pattern.label,
@@ -90,7 +89,8 @@ def _judge(
             int(amounts.sum()) if pattern.counted else round(float(amounts.sum()), 4)
         ),
         "judged_min": round(float(judged.sum()) * epoch_min, 4),
-        "evidence": evidence,
+        "evidence": f"{evidence} {caveat.capitalize()}." if caveat else evidence,
+        "caveat": caveat,
         "criterion": f"At least {pattern.least} {unit} within {WINDOW_MIN} min.",
     }
 
@@ -106,6 +106,14 @@ def _absence(judged: Mask, epoch_min: float) -> str:
     long_enough = round(judged.sum() * epoch_min, 6) >= WINDOW_MIN
     enough = long_enough and 100 * judged.sum() >= LEAST_JUDGED_PERCENT * judged.size
     return NOT_FOUND if enough else NOT_JUDGED
+
+
+def _rem_caveat(rems: Signal, facts: pd.DataFrame) -> str | None:
+    if not rems.any():
+        return "no eye movement confirms it"
+    if "nystagmus" in facts and facts["nystagmus"].any():
+        return "with nystagmus, eye movements cannot confirm it"
+    return None
 
 
 def _shortfall(pattern: _Pattern, judged: Mask, epoch_min: float) -> str:
@@ -136,7 +144,7 @@ def _conclusion(verdict: str, each: Mapping[str, Mapping[str, Any]], hypnogram: 
         return "Sleep patterns could not be judged: too little signal was recorded or usable."
     sentences = [] if verdict == FOUND else ["No sleep pattern found."]
     for group in (FOUND, NOT_FOUND, NOT_JUDGED) if verdict == FOUND else (NOT_JUDGED,):
-        if labels := [_in_sentence(p["label"]) for p in each.values() if p["verdict"] == group]:
+        if labels := [_in_sentence(p) for p in each.values() if p["verdict"] == group]:
             sentences.append(f"{group.capitalize()}: {', '.join(labels)}.")
     sleep_min = sum(map(is_sleep, hypnogram.stages)) * hypnogram.epoch_s / 60
     if verdict == NOT_FOUND and sleep_min:
@@ -144,5 +152,7 @@ def _conclusion(verdict: str, each: Mapping[str, Mapping[str, Any]], hypnogram: 
     return " ".join(sentences)
 
 
-def _in_sentence(label: str) -> str:
-    return label.lower() if label[1].islower() else label
+def _in_sentence(pattern: Mapping[str, Any]) -> str:
+    label: str = pattern["label"]
+    label = label.lower() if label[1].islower() else label
+    return f"{label} ({pattern['caveat']})" if pattern["caveat"] else label

@@ -21,6 +21,7 @@ def embedded(trace):
 def test_a_page_escapes_its_title_and_says_what_it_is():
     page = render_page("base.html", title="<i>A & B</i>")
     assert "<h1>&lt;i&gt;A &amp; B&lt;/i&gt;</h1>" in page
+    assert r'content: "\00003c i\00003e A' in page
     assert "not a medical device" in page
     assert "Simulated" not in page
     assert "Simulated data." in render_page("base.html", title="", simulated=True)

@@ -12,13 +12,13 @@ from scorer.sleep.patterns import FOUND, NOT_FOUND, NOT_JUDGED, each_pattern, sl
 HOUR = ["W"] * 120
 
 
-def judge(stages, *, rems=0.0, epoch_s=30, **onsets_s):
+def judge(stages, *, rems=0.0, nystagmus=False, epoch_s=30, **onsets_s):
     rows = [(kind, onset_s) for kind, times_s in onsets_s.items() for onset_s in times_s]
     known = {"spindles": 0, "k_complexes": 0, "slow_wave_percent": 0, "rems": rems}
     return sleep_patterns(
         Hypnogram(tuple(stages), epoch_s),
         pd.DataFrame(rows, columns=["kind", "onset_s"]),
-        pd.DataFrame(known, index=range(len(stages))),
+        pd.DataFrame(known, index=range(len(stages))).assign(nystagmus=nystagmus),
     )
 
 
@@ -70,3 +70,8 @@ def test_without_eog_rem_sleep_is_never_ruled_out_and_is_found_only_with_a_cavea
 )
 def test_absence_needs_enough_usable_signal(stages, verdict):
     assert judge(stages)["verdict"] == verdict
+
+
+def test_with_nystagmus_the_conclusion_says_that_eye_movements_confirm_nothing():
+    says = judge(["R"] * 10, rem=[5], nystagmus=True)["says"]
+    assert "Found: REM sleep (with nystagmus, eye movements cannot confirm it)." in says
