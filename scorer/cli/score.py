@@ -36,6 +36,7 @@ def score(
 ) -> None:
     """Score a night: a hypnogram, sleep metrics, a report, and a reason for every epoch."""
     from scorer.sleep import scoring
+    from scorer.sleep.corrections import companion
     from scorer.sleep.result_files import check_folder
     from scorer.sleep.result_text import result_text
 
@@ -55,4 +56,6 @@ def score(
         progress("Writing the result", 0.9)
         result.save(out)
     warn(result.warnings)
+    if corrections is None and (history := companion(recording)).is_file():
+        warn([f"A reviewer's corrections were not applied. Add --corrections {history} for them."])
     print(f"{result_text(result)}\n\nReport: {out / 'report.html'}")

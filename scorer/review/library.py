@@ -107,6 +107,11 @@ class Library:
         ]
         self.entries = {entry.key: entry for entry in entries}
         self.warnings = [] if self._only else warnings
+        if not os.access(self.root, os.W_OK):
+            self.warnings.append(
+                "This folder is read-only, so no score or correction can be saved in it. "
+                "Copy the recordings to a folder that you may write to."
+            )
         return results
 
     def entry(self, key: str) -> Entry:

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ def night_view(night: OpenNight) -> dict[str, Any]:
         _other("Reference", reference["name"], reference["stages"], result),
         opinion and _other("Second opinion", opinion.scorer, opinion.hypnogram.stages, result),
     ]
+    history, notes = night.history(), [*night.notes, *[OUTDATED] * night.outdated]
     return {
         "stamp": night.stamp,
         "name": night.entry.night.name,
@@ -50,9 +52,9 @@ def night_view(night: OpenNight) -> dict[str, Any]:
         "traces": describe_traces(night.traces, measured.quality),
         "metrics": METRICS,
         "facts": {name: fact.plain() for name, fact in result.knowledge.facts.items()},
-        "notes": [*night.notes, *[OUTDATED] * night.outdated, *reference["warnings"]],
-        "not_judged": measured.not_judged,
-        "review": review_view(night, night.history()),
+        "notes": [*notes, *reference["warnings"]],
+        "alerts": [*notes, *with_history(result, history).correction_notes],
+        "review": review_view(night, history),
     }
 
 
@@ -94,7 +96,7 @@ def epoch_view(night: OpenNight, epoch: int, leads: list[int]) -> dict[str, Any]
     }
 
 
-def clock_view(start: Any) -> dict[str, Any]:
+def clock_view(start: datetime | None) -> dict[str, Any]:
     """The time of day at the first sample, in seconds, and the date; None where unknown."""
     if start is None:
         return {"start_s": None, "date": None}

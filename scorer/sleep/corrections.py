@@ -161,7 +161,7 @@ def _transaction(path: Path, *, writing: bool) -> Iterator[sqlite3.Connection]:
     except sqlite3.Error as error:
         remedy = "Restore it from a backup, or move it away to start a new history."
         if isinstance(error, sqlite3.OperationalError) and "no such" not in str(error):
-            remedy = "Check that the disk has space, and that no other program holds the file."
+            remedy = "Check that the folder is writable, has space, and no other program holds it."
         verb = "written" if writing else "read"
         raise InputError(f"{path}: the corrections cannot be {verb} ({error}). {remedy}") from error
 

@@ -56,7 +56,11 @@ def write_result_files(result: SleepResult, folder: Path, *, report: bool = True
     write_csv(result.events, folder / "events.csv")
     write_csv(result.facts, folder / "facts.csv")
     write_stages_edf(
-        result.hypnogram, folder / "stages.edf", recording.start, simulated=recording.simulated
+        result.hypnogram,
+        folder / "stages.edf",
+        recording.start,
+        simulated=recording.simulated,
+        corrected=result.epochs.get("corrected", ()),
     )
     if report:
         from scorer.report.sleep import sleep_report

@@ -59,16 +59,18 @@ export function onKey(event, night, commands) {
   if (event.altKey || isTyping(event) || document.querySelector("dialog")) return;
   const action = (event.ctrlKey || event.metaKey ? withControl : plain)(event, night, commands);
   if (!action) return;
+  // In the rule editor a stray letter must not restage an epoch.
+  if (event.target.closest(".editor") && !["ArrowLeft", "ArrowRight"].includes(event.key)) {
+    if (Object.hasOwn(STAGE_KEYS, keyOf(event))) toast("Click the traces to stage by key again.");
+    return;
+  }
   event.preventDefault();
   action();
 }
 
-/** In the rule editor a stray letter must not restage an epoch, whatever has the focus. */
 function isTyping({ target, key }) {
   if (target.matches("input:not([type=checkbox]), textarea, select")) return true;
-  const pages = key === "ArrowLeft" || key === "ArrowRight";
-  return (key === "Enter" && target.matches("button, a, summary, input"))
-    || (!pages && Boolean(target.closest(".editor")));
+  return key === "Enter" && target.matches("button, a, summary, input");
 }
 
 /** By its place on the keyboard where the layout gives no Latin letter or digit there. */

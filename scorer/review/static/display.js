@@ -5,6 +5,8 @@ import { button, checkbox, fill, h } from "./dom.js";
 /** Sensitivities in µV/mm, as on a polygraph. A millimetre is nominal; the µV bar is exact. */
 const STEPS = [0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 300];
 const DEFAULTS = { EEG: 10, EOG: 15, EMG: 5, ECG: 150 };
+const FEW_TRACES = 3;
+const ROOMY = { EEG: 5, EOG: 7 };
 const PX_PER_MM = 96 / 25.4;
 
 export class Display {
@@ -12,7 +14,7 @@ export class Display {
     this.night = night;
     this.storedAs = `display ${night.key} ${night.traces.map((trace) => trace.name)}`;
     this.settings = JSON.parse(sessionStorage.getItem(this.storedAs)) ?? {
-      sensitivity: { ...DEFAULTS },
+      sensitivity: { ...DEFAULTS, ...(night.traces.length <= FEW_TRACES && ROOMY) },
       negativeUp: true,
       events: true,
       leads: night.traces.flatMap((trace, index) => (trace.shown ? [index] : [])),

@@ -7,7 +7,9 @@ import { backgroundFields, Draft, patientFields } from "./draft.js";
 import { previewPane } from "./preview.js";
 
 export function editorPanel(night, reopen) {
-  const element = h(".panel.editor");
+  const element = h(".panel.editor", { tabIndex: -1 });
+  // A control that a click replaces would hand the keyboard back to the staging keys.
+  element.onclick = () => element.contains(document.activeElement) || element.focus();
   const [tabs, form] = [h(".subtabs"), h(".form")];
   let catalogue, draft, loading, section = sessionStorage.getItem("section") ?? "Patient";
   const sections = {

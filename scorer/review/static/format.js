@@ -43,6 +43,8 @@ export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s
 export const epochRange = ({ first, last }) =>
   first === last ? `epoch ${first}` : `epochs ${first}–${last}`;
 
-export const spaced = (name) => name.replaceAll("_", " ");
+/** A name of the rule language, such as `stage2_sign`, as words. */
+export const spaced = (name) => name.replaceAll("_", " ").replace(/([a-z])(\d)/g, "$1 $2")
+  .replace(/\b(n?rem|eeg|eog|emg)\b/g, (word) => word.toUpperCase());
 
 export const capital = (text) => text[0].toUpperCase() + text.slice(1);

@@ -32,7 +32,7 @@ export async function montageCard(key, draft) {
   };
   show(first);
   const table = h("table.channels", h("thead", h("tr", HEADS.map((text) => h("th", text)))),
-    h("tbody", rows.map((row) => row.element)));
+    h("tbody", rows.toSorted((a, b) => a.rank - b.rank).map((row) => row.element)));
   return { element: h("section.card.montage", h("h2", "1. Montage"), verdict, table), refresh };
 }
 
@@ -61,7 +61,7 @@ function channelRow(channel, roles, draft) {
   const settings = fault ? h("td.faint", { colSpan: 7 }, `Of no use: ${fault}`) : [
     h("td", choice("role", `${words(channel.role)} (auto)`, roles.map((role) => [role, words(role)]))),
     h("td", draft.input(path("site"), { placeholder: channel.site, "aria-label": named("site") })),
-    h("td", choice("unit", `${channel.unit || "none"} (file)`, units)),
+    h("td", choice("unit", `${channel.unit || "?"} (file)`, units)),
     h("td", draft.input(path("gain"), { placeholder: "1", "aria-label": named("gain") })),
     h("td", h("input", {
       type: "checkbox", checked: Boolean(draft.get(...path("invert"))), "aria-label": named("invert"),
@@ -78,7 +78,9 @@ function channelRow(channel, roles, draft) {
     fill(span, low <= high && quantity(Number((high - low).toPrecision(2)), now.sample_unit));
     sketch.draw();
   };
-  return { element, show };
+  // Among a hundred channels, those that are scored must be found at once.
+  const rank = (channel.used ? 0 : roles.length) + roles.indexOf(channel.role);
+  return { element, show, rank };
 }
 
 const extent = (samples) => samples.reduce(

@@ -4,18 +4,22 @@ import { banner, button, dismiss, toast } from "./dom.js";
 import { counted, epochRange } from "./format.js";
 
 const LISTED_FAILURES = 4;
+/** By recording. A failure outlives the view that met it, until it is retried or dismissed. */
+const unsaved = new Map();
 
 export class Saving {
   #queue = Promise.resolve();
   #waiting = 0;
   /** Grows with each failure. What was keyed before a failure is not sent after it. */
   #failures = 0;
-  #failed = [];
-  #cause = "";
+  #failed;
 
   constructor(night, reload) {
     this.night = night;
     this.reload = reload;
+    if (!unsaved.has(night.key)) unsaved.set(night.key, []);
+    this.#failed = unsaved.get(night.key);
+    if (this.#failed.length) this.#showFailures();
   }
 
   get state() {
@@ -56,12 +60,12 @@ export class Saving {
     this.night.review = await this.night.request(`review/${action}`, { revision, ...body });
   }
 
-  async #catchUp() {
+  async #catchUp(afterConflict = false) {
     try {
       const review = await this.night.request("review");
       if (review.revision === this.night.review.revision) return;
       // What is queued was keyed without seeing this, so it must meet the conflict.
-      if (this.#waiting && !this.#failed.length) return;
+      if (this.#waiting && !afterConflict) return;
       this.night.review = review;
       this.night.emit("staged");
       toast("Showing the corrections as another tab or window left them.");
@@ -78,11 +82,10 @@ export class Saving {
     this.#queue = this.#queue.then(async () => {
       try {
         if (failuresBefore === this.#failures) await post();
-        else this.#fail(change);
+        else this.#fail(change, this.#failed.at(-1)?.cause ?? "");
       } catch (error) {
-        this.#cause = error.message;
-        this.#fail(change);
-        if (error.conflict) await this.#catchUp();
+        this.#fail(change, error.message);
+        if (error.conflict) await this.#catchUp(true);
         this.#failures++;
       }
       this.#waiting--;
@@ -91,19 +94,26 @@ export class Saving {
     });
   }
 
-  #fail(change) {
-    this.#failed.push(change);
-    const forget = () => { this.#failed = []; this.night.emit("staged"); };
-    const stagings = this.#failed.filter((each) => each.stages);
+  #fail(change, cause) {
+    this.#failed.push({ ...change, cause, stamp: this.night.stamp });
+    this.#showFailures();
+  }
+
+  #showFailures() {
+    const { night } = this, failed = this.#failed, name = `unsaved-${night.key}`;
+    const forget = () => { failed.length = 0; night.emit("staged"); };
+    // After another scoring, the same number may be another epoch.
+    const stagings = failed.filter((each) => each.stages && each.stamp === night.stamp);
     const retry = button("Try again", () => {
-      dismiss("unsaved");
+      dismiss(name);
       forget();
       for (const { first, stages } of stagings) this.stage(first, stages);
     });
-    const more = this.#failed.length - LISTED_FAILURES;
-    const what = this.#failed.slice(0, LISTED_FAILURES).map(described).join("; ")
+    const more = failed.length - LISTED_FAILURES;
+    const what = failed.slice(0, LISTED_FAILURES).map(described).join("; ")
       + (more > 0 ? ` and ${counted(more, "more change")}` : "");
-    banner("unsaved", `NOT SAVED: ${what}. ${this.#cause}`, [stagings.length > 0 && retry], forget);
+    banner(name, `NOT SAVED: ${what}, in ${night.name}. ${failed.at(-1).cause}`,
+      [stagings.length > 0 && retry], forget);
   }
 }
 

@@ -42,6 +42,7 @@ export async function stationPage({ key, epoch, signal, reload }) {
   const editor = editorPanel(night, reopen);
   const page = [
     header(night, saving, commands),
+    alerts(night),
     h("main.station",
       h(".scoring", overview(night), toolbar(night, commands), neighbours(night),
         traces(night, display), displayBar(night, display), metricsBar(night)),
@@ -60,6 +61,18 @@ export async function stationPage({ key, epoch, signal, reload }) {
   addEventListener("click", (event) => afterClick(event, editor), { signal });
   turnPages(night, display);
   return page;
+}
+
+/** What did not carry over as the reviewer left it must not wait in a side panel. */
+function alerts(night) {
+  return night.alerts.filter((text) => !sessionStorage.getItem(night.key + text)).map((text) => {
+    const seen = () => {
+      sessionStorage.setItem(night.key + text, "seen");
+      element.remove();
+    };
+    const element = h(".banner.mild", { role: "alert" }, h("span", text), button("Dismiss", seen));
+    return element;
+  });
 }
 
 function afterClick(event, editor) {
@@ -117,10 +130,12 @@ function header(night, saving, commands) {
   };
   night.on("staged", show);
   show();
+  const about = [night.date, night.rule_set, `${night.epoch_s} s epochs`,
+    night.start_s === null && "times from the start"];
   return topBar(
     h("a.back", { href: "#/" }, "Recordings"), h("span.title", night.name),
     night.simulated && simulatedTag(),
-    h("span.faint.about", [night.date, night.rule_set, `${night.epoch_s} s epochs`].filter(Boolean).join(" · ")),
+    h("span.faint.about", about.filter(Boolean).join(" · ")),
     h("span.spacer"), state,
     button("Keys", commands.help, { title: "The keys (H)" }),
     h("a.button", { href: `#/setup/${night.key}` }, "Montage and lights"),

@@ -89,10 +89,10 @@ function grid(pen, { xOf, bottom }, { page: { why }, start_s }) {
 /** The lead's name, its µV bar, and on the EEG two guides 75 µV apart. */
 function labelLane(pen, { left, right }, lane, perUv) {
   const colour = COLOURS[lane.kind], isEeg = lane.kind === "EEG";
-  const name = lane.name.replace(/^E[EOMC]G[ _-]+(?=\S{2})/i, "");
+  const name = lane.name.replace(/\bE[EOMC]G[ _]+(?=\S{2})/gi, "");
   const roomy = lane.bottom - lane.top > 28;
   text(pen, name, 8, lane.y - (roomy ? 5 : 0), { size: 12, bold: true, colour, most: left - 14 });
-  if (roomy) text(pen, lane.kind, 8, lane.y + 8, { size: 9 });
+  if (roomy && name !== lane.kind) text(pen, lane.kind, 8, lane.y + 8, { size: 9 });
   const fits = (uv) => uv * perUv <= Math.min(0.7 * (lane.bottom - lane.top), 44);
   const guided = isEeg && GUIDE_UV * perUv < lane.bottom - lane.top;
   const bar_uv = guided ? GUIDE_UV : (BARS_UV.find(fits) ?? BARS_UV.at(-1));

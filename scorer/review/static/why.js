@@ -97,12 +97,14 @@ function reasonBody(night, reason, onlyFailed) {
 }
 
 /** The station's sentence, "Meaning: value; needs limit (name)", laid out in two lines. */
-function measured(night, { words, meaning, limit_meaning }) {
+function measured(night, { words, meaning, limit_meaning, holds }) {
   const label = meaning.replace(/\.+$/, "");
   const parts = /^: (.*?); needs (.*?)(?: \((\S+)\))?$/.exec(words.slice(label.length));
   if (!parts) return words;
   const [, value, needs, threshold] = parts;
-  return [h(".measure", h("span", label), h("b", value)),
+  const measure = h(".measure", h("span", label), h("b", value));
+  if (holds && needs === value) return measure;
+  return [measure,
     h(".needs", { title: limit_meaning }, `needs ${needs}`,
       threshold && (Object.hasOwn(night.facts, threshold) ? ` (${threshold})` : editLink("Thresholds", threshold)))];
 }

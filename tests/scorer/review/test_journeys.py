@@ -112,7 +112,9 @@ def test_correct_restart_and_export(folder, page):
         process.kill()
         process.wait()
         press(page, "Escape", "w")
-        expect(page.locator("#banner-unsaved")).to_contain_text("NOT SAVED: epoch 20 as W")
+        expect(page.locator(".banner", has_text="SAVED")).to_contain_text(
+            "NOT SAVED: epoch 20 as W"
+        )
         expect(page.locator(".saved")).to_have_text("Not saved")
 
     with running(folder) as (new_address, _):
