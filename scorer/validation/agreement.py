@@ -108,8 +108,8 @@ def binary_counts(
     truth: ArrayLike, called: ArrayLike, weights: ArrayLike | None = None
 ) -> BinaryCounts:
     """Count yes/no calls against the truth."""
-    sides = (np.asarray(side, dtype=bool) for side in (truth, called))
-    return one_against_rest(confusion_matrix(*sides, labels=(True, False), weights=weights), [0])
+    theirs, ours = np.asarray(truth, dtype=bool), np.asarray(called, dtype=bool)
+    return one_against_rest(confusion_matrix(theirs, ours, (True, False), weights), [0])
 
 
 def one_against_rest(

@@ -76,7 +76,7 @@ def epochs_at(hypnogram: Hypnogram, times_s: Floats) -> Indices:
 
 
 def _edges_s(hypnogram: Hypnogram) -> Floats:
-    return np.round(np.r_[hypnogram.onsets_s, hypnogram.end_s], _DECIMALS)
+    return np.array([*hypnogram.onsets_s, hypnogram.end_s], dtype=np.float64).round(_DECIMALS)
 
 
 def _is_staged(hypnogram: Hypnogram) -> np.ndarray:

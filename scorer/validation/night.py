@@ -136,7 +136,7 @@ def _compare(task: Task, expert: _Expert, outcome: SleepResult | Failure) -> Com
         for kind, marks in expert.marks.items()
     }
     if isinstance(outcome, Failure):
-        unscored = reference and _unscored(reference, task)
+        unscored = None if reference is None else _unscored(reference, task)
         return Comparison(night, outcome.reason, unscored, events=events, warnings=expert.warnings)
     recording = outcome.measurements.recording
     warnings = [*expert.warnings, *doubts_of_marks(expert.marks, span_s, recording.duration_s)]
@@ -178,7 +178,7 @@ def _unscored(reference: Hypnogram, task: Task) -> Staged:
 
 def _differences(reference: Hypnogram, scored: Hypnogram, time: Coverage) -> Iterator[str]:
     effects = [
-        f"{seconds:g} s {effect}"
+        f"{seconds:.10g} s {effect}"
         for seconds, effect in (
             (time.beyond_recording_s, "of reference stages outside them count as wrong"),
             (time.without_reference_s, "of them without a reference are left out"),
@@ -187,8 +187,8 @@ def _differences(reference: Hypnogram, scored: Hypnogram, time: Coverage) -> Ite
     ]
     if effects:
         yield (
-            f"the reference runs from {reference.onset_s:g} to {reference.end_s:g} s and our "
-            f"epochs from {scored.onset_s:g} to {scored.end_s:g} s: {'; '.join(effects)}."
+            f"the reference runs from {reference.onset_s:.10g} to {reference.end_s:.10g} s and our "
+            f"epochs from {scored.onset_s:.10g} to {scored.end_s:.10g} s: {'; '.join(effects)}."
         )
 
 

@@ -55,7 +55,8 @@ def _within(side: Hypnogram, reference: Hypnogram, off_s: float, on_s: float) ->
 
 def metric_agreement(nights: Sequence[Pairs], name: str) -> BlandAltman:
     """One metric over the nights."""
-    return bland_altman([night[name][0] for night in nights], [night[name][1] for night in nights])
+    theirs, ours = np.array([night[name] for night in nights], dtype=float).reshape(-1, 2).T
+    return bland_altman(theirs, ours)
 
 
 def metric_figures(nights: Sequence[Pairs]) -> dict[str, dict[str, Any]]:
