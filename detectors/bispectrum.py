@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
 
 from detectors.arrays import Band, Indices, Signal
 
@@ -26,8 +25,8 @@ def squared_bispectrum_sum(power: Signal, bins: slice) -> Signal:
     """
     inside = power[..., bins]
     sums = power[..., 2 * bins.start : 2 * bins.stop - 1]
-    length = fft.next_fast_len(2 * inside.shape[-1], real=True)
-    pairs = fft.irfft(fft.rfft(inside, length) ** 2, length)[..., : sums.shape[-1]]
+    length = 2 * inside.shape[-1]
+    pairs = np.fft.irfft(np.fft.rfft(inside, length) ** 2, length)[..., : sums.shape[-1]]
     return np.asarray(np.sum(np.maximum(pairs, 0) * sums, axis=-1))
 
 

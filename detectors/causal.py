@@ -7,6 +7,7 @@ cutting a signal into chunks gives the same output, bit for bit, in constant mem
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from scipy import signal
@@ -41,7 +42,20 @@ class Block:
     raw_uv: tuple[Signal, ...]
     """The samples that each row stands for, at their own rate, with gaps bridged."""
     missing: Mask
-    """The seconds that rest on samples which were not recorded."""
+    """The seconds that rest on samples which were not recorded, as the very first does."""
+
+
+class CausalFilter:
+    """A recursive filter of low order that carries its state from one block to the next."""
+
+    def __init__(self, sections: Signal) -> None:
+        self._b, self._a = signal.sos2tf(sections)
+        self._state = np.zeros(2 * len(sections))
+
+    def __call__(self, seconds: Signal) -> Signal:
+        """Filter consecutive rows as one signal."""
+        passed, self._state = signal.lfilter(self._b, self._a, seconds.ravel(), zi=self._state)
+        return np.asarray(passed.reshape(seconds.shape))
 
 
 class LeadStream:
@@ -53,15 +67,14 @@ class LeadStream:
         transition_hz = conditioning.transition_hz
         self._lowpass = (min(conditioning.lowpass_hz, (rate_hz - transition_hz) / 2), transition_hz)
         self._memory = math.ceil(_kernel(*self._lowpass).size / _KERNEL_RATE_HZ * rate_hz)
-        self._sections = _highpass_and_notches(conditioning, rate_hz)
-        self._state = np.zeros((len(self._sections), 2))
+        self._filter = CausalFilter(_highpass_and_notches(conditioning, rate_hz))
         self._queued: list[Signal] = []
         self._received = 0
         self._second = 0
         self._last_uv = math.nan
         self._offset_uv = 0.0
         self._past: Signal = np.zeros(self._memory)
-        self._past_missing = np.zeros(self._memory, dtype=bool)
+        self._past_missing = np.ones(self._memory, dtype=bool)
 
     def push(self, samples_uv: Signal) -> list[Block]:
         """Take the next samples, NaN where there are none, and return the blocks they complete."""
@@ -87,19 +100,29 @@ class LeadStream:
         samples = np.concatenate([self._past, self._bridge(fresh, absent)])
         missing = np.concatenate([self._past_missing, absent])
         self._past, self._past_missing = samples[-self._memory :], missing[-self._memory :]
-        rows, raw, lacking = [], [], []
-        for second in range(self._conditioning.block_s):
-            start, stop = edges[second] - edges[0], edges[second + 1] - edges[0]
-            phase = round((self._second + second) * self._rate_hz - edges[second], 5)
+        spans = [(start - edges[0], stop - edges[0]) for start, stop in pairwise(edges)]
+        delayed = samples[self._memory // 2 :]
+        return Block(
+            seconds_uv=self._filter(self._resample(samples, edges)),
+            raw_uv=tuple(delayed[start:stop] for start, stop in spans),
+            missing=np.array([missing[start : stop + self._memory].any() for start, stop in spans]),
+        )
+
+    def _resample(self, samples: Signal, edges: list[int]) -> Signal:
+        """Seconds that start at the same point between two samples share one product."""
+        seconds = self._second + np.arange(self._conditioning.block_s)
+        phases = (seconds * self._rate_hz - edges[:-1]).round(5)
+        starts = np.array(edges[:-1]) - edges[0]
+        rows = np.empty((seconds.size, self._conditioning.rate_hz))
+        for phase in set(phases.tolist()):
             weights = _resampling_weights(
                 self._rate_hz, self._conditioning.rate_hz, self._lowpass, self._memory, phase
             )
-            rows.append(weights @ samples[start : start + weights.shape[1]])
-            delayed = self._memory // 2
-            raw.append(samples[start + delayed : stop + delayed])
-            lacking.append(missing[start : stop + self._memory].any())
-        clean, self._state = signal.sosfilt(self._sections, np.concatenate(rows), zi=self._state)
-        return Block(clean.reshape(len(rows), -1), tuple(raw), np.array(lacking))
+            alike = phases == phase
+            # Rounding the phase can ask for one sample more, at a weight of zero.
+            inputs = samples.take(starts[alike, None] + np.arange(len(weights)), mode="clip")
+            rows[alike] = inputs @ weights
+        return rows
 
     def _bridge(self, fresh: Signal, absent: Mask) -> Signal:
         """Hold the last value over gaps, and count from the first, so that no offset rings."""
@@ -128,9 +151,9 @@ def _resampling_weights(
     """
     kernel = _kernel(*lowpass)
     input_s = (np.arange(-memory, math.floor(phase + rate_hz + 1e-6)) - phase) / rate_hz
-    age_s = (np.arange(new_rate_hz) / new_rate_hz)[:, None] - input_s
+    age_s = np.arange(new_rate_hz) / new_rate_hz - input_s[:, None]
     weights = np.interp(age_s * _KERNEL_RATE_HZ, np.arange(kernel.size), kernel, left=0, right=0)
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+    return np.asarray(weights / weights.sum(axis=0))
 
 
 def _highpass_and_notches(conditioning: Conditioning, recorded_hz: float) -> Signal:

@@ -71,6 +71,8 @@ class PartsMeter:
             **self._published_parts(entropies, ratios),
             **self._extended_features(block, active, entropies["approximate_entropy"]),
         }
+        if eeg.size == STEP_S:
+            latest = latest[1:]  # the filters need the first second to settle
         faults = Counter(q for q in latest if q not in (*_EEG, Quality.UNDECIDED))
         needed_s = max(min(_FEWEST_S, 2 * eeg.size / 3), 2 * _FIRST_VALUE_S / 3)
         enough = eeg[-_FEATURES_S:].sum() >= needed_s

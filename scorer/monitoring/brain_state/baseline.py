@@ -19,7 +19,7 @@ RIGHT_LOWER = "new asymmetry: right lower"
 # A limit is a share of the baseline, which differs fourfold between healthy people, held within a
 # range of points. The source gives none: these lie beyond the swings of four resting adults.
 FALL_SHARE, FALL_POINTS = 0.5, (12.0, 25.0)
-ASYMMETRY_SHARE, ASYMMETRY_POINTS = 0.25, (8.0, 12.0)
+ASYMMETRY_SHARE, ASYMMETRY_POINTS = 0.25, (5.0, 12.0)
 LASTING_S = 30
 _CLEARS_AT = 0.7  # of the limit, so that a warning does not flicker
 

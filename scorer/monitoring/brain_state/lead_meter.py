@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import signal
 
 from detectors.arrays import Signal
 from detectors.bispectrum import (
@@ -18,7 +19,7 @@ from detectors.hinich import Hinich, hinich_tests
 from detectors.lead_faults import LARGEST_EEG_UV, LOOSE_HUM_UV, hum_uv, is_clipped
 from detectors.pair_ica import ear_artifact
 from detectors.screening import Quality
-from detectors.spectra import short_time_fourier, short_time_power
+from detectors.spectra import short_time_fourier
 from scorer.monitoring.stream import STEP_S
 
 RATE_HZ = 250
@@ -29,6 +30,8 @@ MEAN_S = 30
 BIN_HZ = RATE_HZ / WIDTH
 _WHOLE_BINS = band_bins(WHOLE_HZ, BIN_HZ)
 PAIRS = FrequencyPairs.within(_WHOLE_BINS)
+_TO_UV2 = 2 / (WIDTH * np.sum(signal.get_window("hamming", WIDTH) ** 2))  # power in one bin
+_ICA_STRIDE = 3  # moments need no more samples than this leaves
 _FEWEST_SEPARATE_WINDOWS = 6  # for bicoherence
 
 
@@ -85,11 +88,10 @@ class LeadMeter:
         spectra = short_time_fourier(brain_uv, WIDTH, self._step, "hamming")
         starts = np.arange(len(spectra)) * self._step
         faulty_before = np.r_[0, faulty.cumsum()]
-        spoilt = faulty_before[starts + WIDTH] > faulty_before[starts]
-        _, density = short_time_power(brain_uv, RATE_HZ, WIDTH, self._step, "hamming")
-        density[spoilt] = spectra[spoilt] = math.nan
-        amplitude_uv = np.sqrt(density[:, _WHOLE_BINS].sum(axis=1) * BIN_HZ)
-        index = bispectral_index(density, BIN_HZ, amplitude_uv)
+        spectra[faulty_before[starts + WIDTH] > faulty_before[starts]] = math.nan
+        power_uv2 = (spectra.real**2 + spectra.imag**2) * _TO_UV2
+        amplitude_uv = np.sqrt(power_uv2[:, _WHOLE_BINS].sum(axis=1))
+        index = bispectral_index(power_uv2, BIN_HZ, amplitude_uv)
         self._windows.add(np.column_stack([index, amplitude_uv]))
         separate = (self._next_window * self._step + starts) % WIDTH == 0
         self._separate.add(spectra[separate, : _WHOLE_BINS.stop])
@@ -118,5 +120,6 @@ def _fault(missing: bool, raw_uv: Signal, swing_uv: float) -> Quality | None:
 
 
 def _artifact_weights(rows: Signal) -> Signal:
-    sound = rows[(rows[:, 2] == 0) & ~np.isnan(rows[:, 1])]
-    return ear_artifact(sound[:, 0], sound[:, 1]) if len(sound) >= WIDTH else np.zeros(2)
+    lead, ear, faulty = rows[::_ICA_STRIDE].T
+    sound = (faulty == 0) & ~np.isnan(ear)
+    return ear_artifact(lead[sound], ear[sound]) if sound.sum() >= WIDTH / 2 else np.zeros(2)

@@ -149,6 +149,8 @@ class BrainStateMonitor(Monitor):
     def _quality(self, leads: list[LeadMeasures], has_index: bool, amplitude_uv: float) -> str:
         if amplitude_uv < _LOW_VOLTAGE_UV:
             return (Quality.FLAT if amplitude_uv < DEAD_UV else Quality.LOW_VOLTAGE).value
+        if self._time_s == STEP_S:
+            return "starting"
         if faults := Counter(lead.fault for lead in leads if lead.fault):
             return faults.most_common(1)[0][0].value
         return "ok" if has_index else "starting" if self._time_s <= MEAN_S else "too little EEG"
