@@ -55,11 +55,13 @@ def detect_arousals(
 ) -> pd.DataFrame:
     """Abrupt, lasting rises of fast activity. Only the stage can tell whether one is from sleep."""
     rise = np.fmax(rise_over_baseline(alpha_uv2, rate_hz), rise_over_baseline(beta_uv2, rate_hz))
-    starts, stops = merge_runs(*find_runs(rise >= criteria.arousal_rise), _PAUSE_S * rate_hz)
+    tone = np.nan_to_num(rise_over_baseline(muscle_uv, rate_hz))
+    # A rise in tone bears out a smaller change of the EEG.
+    least = np.where(tone >= criteria.arousal_tone_rise, 0.5, 1) * criteria.arousal_rise
+    starts, stops = merge_runs(*find_runs(rise >= least), _PAUSE_S * rate_hz)
     # The two-second window of the powers makes every burst look a second longer than it was.
     lasting = (stops - starts) / rate_hz >= criteria.arousal_min_s + 1
     starts, stops = merge_runs(starts[lasting], stops[lasting], criteria.arousal_quiet_s * rate_hz)
-    tone = np.nan_to_num(rise_over_baseline(muscle_uv, rate_hz))
     return event_table(
         starts,
         stops,

@@ -50,7 +50,10 @@ class EyeCriteria(Criteria):
     slow_eye_correlation: float = criterion(
         0.6, "ratio", "Least anticorrelation of the two leads in a slow movement", _OURS, (0, 1)
     )
-    blink_uv: float = criterion(50, "µV", "Least height of a blink", _OURS, (10, 300))
+    eye_over_eeg: float = criterion(
+        0.75, "ratio", "Least deflection over that of the EEG at the time", _OURS, (0, 5), 0
+    )
+    blink_uv: float = criterion(40, "µV", "Least height of a blink", _OURS, (10, 300))
     blink_max_s: float = criterion(0.25, "s", "Greatest width at half height", _OURS, (0.1, 0.6))
 
 
@@ -113,13 +116,12 @@ def detect_slow_eye_movements(
 
 
 def detect_blinks(left: FilterBank, right: FilterBank, criteria: EyeCriteria) -> pd.DataFrame:
-    """Brief one-sided deflections, in phase on both leads, that stand far out of the EOG.
+    """Brief one-sided deflections that return as fast as they rose, where a saccade stays.
 
-    Where one electrode is above the eyes and one below, a blink is out of phase instead, and is
-    found as a rapid eye movement.
+    They are in phase with both electrodes below the eyes, and out of phase with one above.
     """
     loc, roc = left.band(*_BLINK_BAND), right.band(*_BLINK_BAND)
-    together = np.sqrt(np.maximum(loc * roc, 0))
+    together = np.sqrt(np.abs(loc * roc))
     peaks, found = signal.find_peaks(
         together,
         height=(criteria.blink_uv, criteria.rem_max_uv),

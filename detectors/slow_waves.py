@@ -16,7 +16,7 @@ _RK = "R&K 1968, stages 3 and 4"
 _OURS = "This project"
 
 EVENT_BAND = (0.3, 3.5)  # the published band
-_TRANSITION_HZ = 0.3
+EVENT_TRANSITION_HZ = 0.3
 _DETAIL = 1.5  # heights are read up to this multiple of the fastest slow wave
 _SLOWEST_MARGIN = 1.25  # the two halves of a real wave are seldom equal
 
@@ -44,7 +44,7 @@ class SlowWaveCriteria(Criteria):
 
 def detect_slow_waves(bank: FilterBank, criteria: SlowWaveCriteria) -> pd.DataFrame:
     """Slow waves of one lead in µV: a trough, then a crest."""
-    filtered = bank.band(*EVENT_BAND, _TRANSITION_HZ)
+    filtered = bank.band(*EVENT_BAND, EVENT_TRANSITION_HZ)
     halves = half_waves(filtered, bank.rate_hz)
     depth, crest = -halves.peak_uv[:-1], halves.peak_uv[1:]
     negative_s, positive_s = halves.duration_s[:-1], halves.duration_s[1:]
@@ -62,8 +62,8 @@ def slow_wave_time(bank: FilterBank, criteria: SlowWaveCriteria) -> Mask:
     """
     low_hz, high_hz = criteria.slow_wave_low_hz, criteria.slow_wave_high_hz
     # The eye reads a wave's height on the trace, where its sharper part is still present.
-    detailed = bank.band(low_hz, _DETAIL * high_hz, _TRANSITION_HZ)
-    halves = half_waves(bank.band(low_hz, high_hz, _TRANSITION_HZ), bank.rate_hz, detailed)
+    detailed = bank.band(low_hz, _DETAIL * high_hz, EVENT_TRANSITION_HZ)
+    halves = half_waves(bank.band(low_hz, high_hz, EVENT_TRANSITION_HZ), bank.rate_hz, detailed)
     period_s = halves.duration_s[:-1] + halves.duration_s[1:]
     counted = np.abs(np.diff(halves.peak_uv)) >= criteria.slow_wave_uv
     counted &= (period_s * high_hz >= 1 - 1e-9) & (period_s * low_hz <= _SLOWEST_MARGIN)

@@ -4,7 +4,10 @@
   says: Slow waves over the frontal leads in a fifth of the epoch or more mean N3.
   source: AASM, stage N3
   priority: 71
-  if: [frontal_slow_wave_percent >= stage3_percent, slow_waves_rule]
+  if:
+    - frontal_slow_wave_percent >= stage3_percent
+    - deeply_slowed
+    - any: [slow_waves_rule, frontal_slow_wave_percent >= stage3_sure_percent]
   then: N3
 
 - id: N1.arousal

@@ -33,12 +33,15 @@
   then: W
 
 - id: W.tone
-  says: An activated EEG with tense muscles means wake.
+  says: An activated EEG with tense muscles, or a restless one, means wake.
   source: R&K 1968, stage W
   priority: 83
   if:
-    - activated
-    - any: [high_tone, tense_scalp]
+    - any:
+        - restless
+        - all:
+            - activated
+            - any: [high_tone, tense_scalp]
   then: W
 
 - id: W.eyes
@@ -58,12 +61,20 @@
   if: [activated, waking_index >= some_rhythm_percent]
   then: W
 
+- id: S3.continues
+  says: Slow-wave sleep goes on through an epoch that falls a little short of the slow waves needed.
+  source: This project
+  priority: 69
+  confidence: 0.7
+  if: [previous_stage in S3 S4, deeply_slowed, slow_wave_percent >= stage3_stay_percent]
+  then: S3
+
 - id: S3.low_waves
   says: An EEG made of slow waves is slow-wave sleep, even where lead or gain keeps them low.
   source: This project
   priority: 70
   confidence: 0.7
-  if: [slowed, slow_theta_db >= slow_alone_db, delta_beta_db >= deep_db]
+  if: [deeply_slowed, slow_theta_db >= slow_alone_db, delta_beta_db >= deep_db]
   then: S3
 
 - id: R.eyes
@@ -113,8 +124,18 @@
   confidence: 0.6
   if:
     - any: [unknown rems, nystagmus]
-    - rem_like_min >= rem_stretch_min
+    - long_rem_like
     - after_nrem
+  then: R
+
+- id: R.by_atonia
+  says: >-
+    A long REM-like stretch that grows out of NREM sleep, with the chin tone well under that of
+    NREM sleep, is taken for REM sleep though the EOG shows no eye movement.
+  source: This project
+  priority: 59
+  confidence: 0.5
+  if: [rem_like, chin_rise <= atonia_rise, long_rem_like, after_nrem]
   then: R
 
 - id: S2.spindle
@@ -124,14 +145,28 @@
   if: [stage2_sign]
   then: S2
 
+- id: S1.lightened
+  says: A fall to a low-voltage, faster EEG ends stage 2, as an arousal does.
+  source: This project
+  priority: 43
+  confidence: 0.8
+  if: [previous_stage in S2 S3 S4, low_voltage, lightened]
+  then: S1
+
 - id: W.continues
-  says: Wake goes on while the EEG stays activated or the scalp stays tense.
+  says: >-
+    Wake goes on while the EEG stays activated, the scalp stays tense, or a light EEG keeps the
+    waking rhythm or the sway of an awake person.
   source: This project
   priority: 22
   confidence: 0.8
   if:
     - previous_stage == W
-    - any: [activated, tense_scalp]
+    - any:
+        - activated
+        - tense_scalp
+        - all: [lightened, waking_index >= some_rhythm_percent]
+        - all: [lightened, slow_theta_db >= slow_dominance_db]
   then: W
 
 - id: W.no_sleep

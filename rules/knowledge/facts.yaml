@@ -86,6 +86,8 @@ muscle_theta_db:
 # The epoch against this patient's own NREM sleep, where there is any
 voltage_change_db:
   {kind: number, scope: context, unit: dB, spread: 0.6, meaning: "Delta and the spindle band, against the patient's stage 2"}
+voltage_around_db:
+  {kind: number, scope: context, unit: dB, spread: 0.6, meaning: "The median of that over the surrounding two and a half minutes"}
 theta_beta_change_db:
   {kind: number, scope: context, unit: dB, spread: 0.8, meaning: "Theta over beta, against the patient's stage 2"}
 muscle_rise_db:
@@ -116,10 +118,14 @@ rem_ahead:
   {kind: flag, scope: context, unit: yes/no, meaning: "An unbroken run of REM-like epochs leads on to rapid eye movements"}
 rem_like_min:
   {kind: number, scope: context, unit: min, spread: 0.7, meaning: "Length of the REM-like stretch in which the epoch lies"}
+stretch_waking_percent:
+  {kind: number, scope: context, unit: "%", spread: 4, meaning: "Mean waking index of that stretch"}
 stretch_rems:
   {kind: number, scope: context, unit: count, spread: 0.5, meaning: "Rapid eye movements in that stretch"}
-nrem_before_percent:
-  {kind: number, scope: context, unit: "%", spread: 7, meaning: "Share of NREM sleep in the ten minutes before that stretch"}
+sleep_before_percent:
+  {kind: number, scope: context, unit: "%", spread: 7, meaning: "Share of NREM sleep, or of a stretch grown out of it, in the ten minutes before that stretch"}
+wake_before_percent:
+  {kind: number, scope: context, unit: "%", spread: 7, meaning: "Share of wake in the three minutes before that stretch"}
 
 # The patient
 nystagmus:

@@ -8,10 +8,44 @@
   if: [movement_percent > movement_limit_percent]
   then: {finding: hidden}
 
+- id: eeg.like_own_sleep
+  says: Theta over beta is as in this patient's stage 2, where drugs may keep beta high.
+  source: This project
+  if: [theta_beta_change_db > like_sleep_change_db]
+  then: {finding: like_own_sleep}
+
+- id: eeg.lightened
+  says: There is less theta for the beta than in this patient's stage 2.
+  source: This project
+  if: [theta_beta_change_db <= lightened_change_db]
+  then: {finding: lightened}
+
+- id: eeg.spindling
+  says: Several spindles lift the whole spindle band, which stray detections do not.
+  source: This project
+  if: [spindles >= 2, sigma_beta_db >= spindling_db]
+  then: {finding: spindling}
+
+- id: eeg.restless
+  says: A lighter EEG with a tense scalp or movement is restless; its large waves are blinks and sway.
+  source: This project
+  if:
+    - lightened
+    - not spindling
+    - any: [tense_scalp, movement_percent > 0]
+  then: {finding: restless}
+
 - id: eeg.slowed
   says: The EEG is slowed as in NREM sleep, with delta and theta both far above beta.
   source: This project
-  if: [delta_beta_db >= slowed_db, theta_beta_db >= slowed_theta_db]
+  if:
+    - not restless
+    - any: [theta_beta_db >= slowed_theta_db, like_own_sleep]
+    - any:
+        - delta_beta_db >= slowed_db
+        - all:
+            - slow_wave_percent >= stage3_percent
+            - any: [delta_beta_db >= slowed_with_waves_db, like_own_sleep]
   then: {finding: slowed}
 
 - id: eeg.activated
@@ -19,13 +53,18 @@
   source: This project
   if:
     - not slowed
+    - not like_own_sleep
     - any: [theta_beta_db < activated_db, theta_beta_change_db <= activated_change_db]
   then: {finding: activated}
 
 - id: eeg.low_voltage
   says: The EEG is of a lower voltage than in this patient's stage 2.
   source: R&K 1968, stages 1 and REM
-  if: [voltage_change_db <= low_voltage_db]
+  if:
+    - any: [slow_wave_percent < low_voltage_slow_percent, not slowed]
+    - any:
+        - voltage_change_db <= low_voltage_db
+        - all: [voltage_around_db <= low_voltage_db, voltage_change_db <= lowish_voltage_db]
   then: {finding: low_voltage}
 
 - id: eeg.low_voltage_alone
@@ -84,10 +123,16 @@
 
 # NREM sleep
 
+- id: nrem.true_waves
+  says: Theta has kept pace with the slowing, so the slow waves are sleep and not sweat or sway.
+  source: This project
+  if: [slowed, not lightened]
+  then: {finding: deeply_slowed}
+
 - id: nrem.slow_waves
   says: Slow waves rule a slowed EEG.
   source: This project
-  if: [slowed, slow_theta_db >= slow_dominance_db]
+  if: [deeply_slowed, slow_theta_db >= slow_dominance_db]
   then: {finding: slow_waves_rule}
 
 - id: nrem.unmistakable
@@ -103,7 +148,7 @@
         - all:
             - spindles >= 1
             - sigma_beta_db >= spindling_db
-            - theta_beta_db >= activated_db
+            - any: [theta_beta_db >= activated_db, muscle_theta_db < relaxed_scalp_db]
             - waking_index < some_rhythm_percent
   then: {finding: sure_nrem}
 
@@ -120,6 +165,7 @@
     - any: [spindles >= 1, k_complexes >= 1]
     - near_sleep
     - not activated
+    - not restless
     - not low_voltage
   then: {finding: stage2_sign}
 
@@ -128,10 +174,12 @@
   source: This project
   if:
     - any:
-        - all: [spindles >= 2, sigma_beta_db >= spindling_db]
+        - spindling
         - all: [spindles >= 1, k_complexes >= 1]
+        - all: [k_complexes >= 2, slowed]
     - near_sleep
     - not activated
+    - not restless
   then: {finding: stage2_sign}
 
 - id: sign.slow_waves
@@ -154,14 +202,36 @@
     - waking_index < some_rhythm_percent
   then: {finding: rem_like}
 
+- id: rem.like_with_eyes
+  says: Eye movements lift the voltage of a frontal EEG, so with several and atonia it need not be low.
+  source: This project
+  if:
+    - rems >= 2
+    - atonia
+    - not nystagmus
+    - spindles == 0
+    - not slow_waves_rule
+    - not tense_scalp
+    - voltage_around_db <= lowish_voltage_db
+    - waking_index < some_rhythm_percent
+  then: {finding: rem_like}
+
 - id: rem.eye_movements
   says: Rapid eye movements in such an epoch are the signs of REM sleep, unless there is nystagmus.
   source: R&K 1968, stage REM
   if: [rem_like, rems >= 1, not nystagmus]
   then: {finding: rem_signs}
 
+- id: rem.long_stretch
+  says: The REM-like stretch is long, and nearly free of the waking rhythm.
+  source: This project
+  if: [rem_like_min >= rem_stretch_min, stretch_waking_percent <= rem_waking_percent]
+  then: {finding: long_rem_like}
+
 - id: rem.after_nrem
   says: The REM-like stretch grows out of NREM sleep, where stage 1 would follow wake.
   source: This project
-  if: [nrem_before_percent >= nrem_before_min_percent]
+  if:
+    - sleep_before_percent >= sleep_before_min_percent
+    - wake_before_percent <= wake_before_max_percent
   then: {finding: after_nrem}

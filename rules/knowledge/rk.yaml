@@ -11,14 +11,17 @@
   says: Slow waves in over half of the epoch mean stage 4.
   source: R&K 1968, stage 4
   priority: 72
-  if: [slow_wave_percent > stage4_percent, slowed]
+  if: [slow_wave_percent > stage4_percent, deeply_slowed]
   then: S4
 
 - id: S3.slow_waves
   says: Slow waves in a fifth to a half of the epoch mean stage 3.
   source: R&K 1968, stage 3
   priority: 71
-  if: [slow_wave_percent >= stage3_percent, slow_waves_rule]
+  if:
+    - slow_wave_percent >= stage3_percent
+    - deeply_slowed
+    - any: [slow_waves_rule, slow_wave_percent >= stage3_sure_percent]
   then: S3
 
 - id: S2.gap_in_rem

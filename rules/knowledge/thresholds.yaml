@@ -50,11 +50,29 @@ activated_change_db:
   learnable: true
   meaning: Fall of theta over beta, from stage 2, that does the same
   source: Fitted to the public recordings
+like_sleep_change_db:
+  value: -1.5
+  unit: dB
+  range: [-15, 5]
+  meaning: Above this fall of theta over beta the EEG is as in stage 2, however much beta it has
+  source: This project, from physiology; not validated
+lightened_change_db:
+  value: -2.5
+  unit: dB
+  range: [-15, 0]
+  meaning: Fall of theta over beta, from stage 2, that is a lightening of sleep
+  source: Fitted to the public recordings
 scalp_muscle_db:
   value: -13
   unit: dB
   range: [-30, 5]
   meaning: Scalp muscle over theta that is high in anyone
+  source: Fitted to the public recordings
+relaxed_scalp_db:
+  value: -17
+  unit: dB
+  range: [-40, 0]
+  meaning: Scalp muscle over theta that is low in anyone
   source: Fitted to the public recordings
 scalp_muscle_rise_db:
   value: 5
@@ -85,6 +103,12 @@ slowed_db:
   learnable: true
   meaning: Delta over beta from which the EEG is slowed as in NREM sleep
   source: Fitted to the public recordings
+slowed_with_waves_db:
+  value: 14
+  unit: dB
+  range: [5, 35]
+  meaning: Delta over beta that is enough where slow waves fill a fifth of the epoch
+  source: Fitted to the public recordings
 slowed_theta_db:
   value: 8.5
   unit: dB
@@ -103,6 +127,18 @@ low_voltage_db:
   range: [-10, 3]
   learnable: true
   meaning: Fall of delta and the spindle band, from stage 2, that makes a low-voltage EEG
+  source: Fitted to the public recordings
+lowish_voltage_db:
+  value: -1
+  unit: dB
+  range: [-10, 3]
+  meaning: The fall that is enough where the surrounding epochs are of low voltage
+  source: Fitted to the public recordings
+low_voltage_slow_percent:
+  value: 12
+  unit: "%"
+  range: [0, 50]
+  meaning: Slow-wave time from which an EEG is not of low voltage
   source: Fitted to the public recordings
 some_slow_waves_percent:
   value: 3
@@ -129,17 +165,32 @@ stage4_percent:
   range: [20, 95]
   meaning: Slow-wave time above which it is stage 4
   source: R&K 1968, stage 4
+stage3_sure_percent:
+  value: 40
+  unit: "%"
+  range: [5, 95]
+  meaning: Slow-wave time that is stage 3 whatever the shape of the spectrum
+  source: Fitted to the public recordings
+stage3_stay_percent:
+  value: 15
+  unit: "%"
+  range: [0, 70]
+  published: 20
+  meaning: Slow-wave time at which stage 3, once begun, goes on
+  source: Fitted to the public recordings
 slow_dominance_db:
-  value: 9
+  value: 10
   unit: dB
   range: [0, 20]
   learnable: true
+  published: 0
   meaning: Slow waves over theta that slow-wave sleep has at any gain
   source: Fitted to the public recordings
 slow_alone_db:
   value: 12
   unit: dB
   range: [5, 30]
+  published: 30
   meaning: Slow waves over theta that make slow-wave sleep though the waves are low
   source: Fitted to the public recordings
 deep_db:
@@ -170,26 +221,38 @@ atonia_rise:
   meaning: Chin tone over that of NREM sleep that is atonia too
   source: This project, from physiology; not validated
 rem_muscle_rise_db:
-  value: 2.5
+  value: 4
   unit: dB
   range: [-5, 15]
   meaning: Most scalp muscle over NREM sleep in REM sleep, where there is no chin lead
   source: Fitted to the public recordings
 rem_stretch_min:
-  value: 3
+  value: 4
   unit: min
   range: [0.5, 30]
   meaning: Shortest REM-like stretch that is REM sleep without eye movements to show it
   source: Fitted to the public recordings
+rem_waking_percent:
+  value: 18
+  unit: "%"
+  range: [0, 60]
+  meaning: Most waking rhythm in a stretch that is REM sleep without eye movements to show it
+  source: This project, from physiology; not validated
 rem_burst:
   value: 4
   unit: count
   range: [1, 50]
   meaning: Rapid eye movements in a stretch that show REM sleep with no NREM sleep before it
   source: This project, from physiology; not validated
-nrem_before_min_percent:
+sleep_before_min_percent:
+  value: 40
+  unit: "%"
+  range: [0, 100]
+  meaning: Least sleep before a stretch, for it to be REM sleep and not falling asleep
+  source: This project, from physiology; not validated
+wake_before_max_percent:
   value: 50
   unit: "%"
   range: [0, 100]
-  meaning: NREM sleep before a stretch that tells REM sleep from falling asleep
+  meaning: Most wake just before it
   source: This project, from physiology; not validated

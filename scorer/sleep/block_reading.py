@@ -14,7 +14,7 @@ from scorer.sleep.chin_facts import read_chin
 from scorer.sleep.criteria import NightCriteria
 from scorer.sleep.eeg_facts import combine_eeg
 from scorer.sleep.eeg_lead import read_lead
-from scorer.sleep.eye_facts import read_eyes
+from scorer.sleep.eye_facts import read_eyes, without_eye_artifacts
 from scorer.sleep.leads import ScoredLeads, read_eeg, read_eog
 
 
@@ -44,12 +44,15 @@ def read_block(
         chin[0].envelope_uv if chin else np.full(block.steps, np.nan),
     )
     brain = combine_eeg([read_lead(x, block, criteria) for x in eeg], chin_uv, block, criteria)
-    eyes = read_eyes(eog, brain.moving, block, criteria.eyes)
+    eyes = read_eyes(eog, brain, block, criteria.eyes)
+    events = brain.events | eyes.events
+    for kind in ("k_complex", "slow_wave"):
+        events[kind] = without_eye_artifacts(events[kind], eyes)
     problems = {lead.lead.name: lead.problems for lead in (*eeg, *eog)}
     problems |= {lead.name: read.problems for lead, read in zip(leads.chin, chin, strict=True)}
     return BlockReading(
         pd.DataFrame({**brain.measures, **eyes.measures, "eog_known": eyes.known}),
-        [_in_night(kind, found, block) for kind, found in (brain.events | eyes.events).items()],
+        [_in_night(kind, found, block) for kind, found in events.items()],
         brain.spectrogram,
         [lead.tonic_uv for lead in chin],
         {

@@ -24,10 +24,7 @@ def not_judged(leads: ScoredLeads, problems: Mapping[str, Problems]) -> list[str
             "its context, at a lower confidence."
         )
     elif len(eyes) == 1:
-        notes.append(
-            "One EOG lead: eye movements could not be told from EEG waves by their phase, nor "
-            "from blinks."
-        )
+        notes.append("One EOG lead: eye movements could not be told from EEG waves by their phase.")
     if not any(lead.name in alive for lead in leads.chin):
         notes.append(
             "No chin EMG: the atonia of REM sleep could not be judged. Muscle activity in the EEG "

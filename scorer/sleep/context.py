@@ -14,6 +14,8 @@ _AROUND_MIN = 5
 _OWN_SLEEP_MIN = 90  # one cycle of the nearest NREM sleep: electrodes and depth drift in a night
 _BRIDGE_MIN = 1.0  # a false spindle or a twitch does not break a REM-like stretch
 _BEFORE_MIN = 10
+_JUST_BEFORE_MIN = 3
+_SMOOTHING_MIN = 2.5
 
 
 def context_facts(
@@ -34,7 +36,7 @@ def context_facts(
             "next_stage": earlier["stage"].shift(-1),
             **_movement(night),
             **gaps,
-            **_rem_stretches(night, in_nrem),
+            **_rem_stretches(night, in_nrem, thresholds),
         }
     )
 
@@ -104,9 +106,12 @@ def _against_own_sleep(night: _Night, nrem: Mask) -> dict[str, Signal]:
     light = nrem & (night.stages != "N3")
     light = light if light.sum() >= night.epochs(_SETTLED_MIN) else nrem
     voltage = (night.fact("delta_db") + night.fact("sigma_db")) / 2
+    change = voltage - own(voltage, light)
+    around = pd.Series(change).rolling(night.epochs(_SMOOTHING_MIN) | 1, 1, center=True)
     theta_beta, fast, chin = (night.fact(f) for f in ("theta_beta_db", "fast_db", "chin_tone"))
     return {
-        "voltage_change_db": np.round(voltage - own(voltage, light), 2),
+        "voltage_change_db": np.round(change, 2),
+        "voltage_around_db": np.round(around.median().to_numpy(), 2),
         "theta_beta_change_db": np.round(theta_beta - own(theta_beta, light), 2),
         "muscle_rise_db": np.round(fast - own(fast, nrem), 2),
         "chin_rise": np.round(chin / own(chin, nrem), 2),
@@ -139,14 +144,35 @@ def _since(aroused: Mask, sign: Mask) -> Mask:
     return np.asarray(~sign & np.isfinite(latest) & (latest >= _last(sign)))
 
 
-def _rem_stretches(night: _Night, nrem: Mask) -> dict[str, Signal | Mask]:
+def _rem_stretches(
+    night: _Night, nrem: Mask, thresholds: Mapping[str, float]
+) -> dict[str, Signal | Mask]:
     like, signs = night.found("rem_like"), night.found("rem_signs")
     runs = merge_runs(*find_runs(like), night.epochs(_BRIDGE_MIN) + 1)
     rems = np.where(signs, np.nan_to_num(night.fact("rems")), 0)
-    before = pd.Series(nrem).rolling(night.epochs(_BEFORE_MIN), 1).mean().shift().to_numpy()
+    waking = run_sums(np.nan_to_num(night.fact("waking_index")), *runs)
+    length_min = run_sums(like, *runs) * night.epoch_min
+    awake = pd.Series(night.stages == "W").rolling(night.epochs(_JUST_BEFORE_MIN), 1).mean().shift()
     return {
         "rem_ahead": like & (_next(signs) < _next(~like)),
-        "rem_like_min": night.over_runs(*runs, run_sums(like, *runs) * night.epoch_min),
+        "rem_like_min": night.over_runs(*runs, length_min),
+        "stretch_waking_percent": night.over_runs(*runs, np.round(waking / (runs[1] - runs[0]), 2)),
         "stretch_rems": night.over_runs(*runs, run_sums(rems, *runs)),
-        "nrem_before_percent": night.over_runs(*runs, np.round(100 * before[runs[0]], 2)),
+        "sleep_before_percent": night.over_runs(
+            *runs, _sleep_before(night, nrem, *runs, thresholds)
+        ),
+        "wake_before_percent": night.over_runs(*runs, np.round(100 * awake.to_numpy()[runs[0]], 2)),
     }
+
+
+def _sleep_before(
+    night: _Night, nrem: Mask, starts: Indices, stops: Indices, thresholds: Mapping[str, float]
+) -> Signal:
+    """REM sleep that resumes after an arousal has REM sleep before it, so that counts too."""
+    asleep, percent = nrem.copy(), np.full(starts.size, np.nan)
+    for index, (start, stop) in enumerate(zip(starts, stops, strict=True)):
+        if start > 0:
+            percent[index] = 100 * asleep[max(start - night.epochs(_BEFORE_MIN), 0) : start].mean()
+        long = (stop - start) * night.epoch_min >= thresholds["rem_stretch_min"]
+        asleep[start:stop] |= long and percent[index] >= thresholds["sleep_before_min_percent"]
+    return np.round(percent, 2)

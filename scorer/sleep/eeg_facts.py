@@ -32,6 +32,8 @@ class EegFindings:
     events: dict[str, pd.DataFrame]
     spectrogram: Signal
     moving: Mask
+    wave_uv: Signal
+    """For each step, the height of the slow waves of the central EEG."""
 
 
 def combine_eeg(
@@ -58,7 +60,9 @@ def combine_eeg(
         "movement": detect_movements(moving, STEPS_PER_S).assign(channel="EEG"),
     }
     spectrogram = _mean([lead.spectrogram for lead in leads], _choose(leads, good, CENTRAL))
-    return EegFindings(measures, events, spectrogram, moving)
+    return EegFindings(
+        measures, events, spectrogram, moving, _track(leads, usable, CENTRAL, "wave_uv")
+    )
 
 
 def _choose(leads: Sequence[LeadReading], good: Mask, regions: Sequence[str]) -> Mask:
@@ -72,6 +76,10 @@ def _mean(values: Sequence[Signal], chosen: Mask) -> Signal:
     known = chosen.reshape(chosen.shape + (1,) * (stacked.ndim - 2)) & ~np.isnan(stacked)
     total = np.where(known, stacked, 0).sum(axis=0)
     return np.where(known.any(axis=0), total / np.maximum(known.sum(axis=0), 1), np.nan)
+
+
+def _track(leads: Sequence[LeadReading], usable: Mask, regions: Sequence[str], name: str) -> Signal:
+    return _mean([lead.tracks[name] for lead in leads], _choose(leads, usable, regions))
 
 
 def _measures(leads: Sequence[LeadReading], good: Mask) -> dict[str, Signal]:
@@ -109,12 +117,9 @@ def _agreed(
 def _arousals(
     leads: Sequence[LeadReading], usable: Mask, chin_uv: Signal, criteria: NightCriteria
 ) -> pd.DataFrame:
-    def track(regions: Sequence[str], name: str) -> Signal:
-        return _mean([lead.tracks[name] for lead in leads], _choose(leads, usable, regions))
-
-    beta_uv2 = track(CENTRAL, "beta_uv2")
+    beta_uv2 = _track(leads, usable, CENTRAL, "beta_uv2")
     # Without a chin lead, the scalp muscles in the EEG speak for the tone.
     muscle_uv = np.sqrt(beta_uv2) if np.isnan(chin_uv).all() else chin_uv
-    alpha_uv2 = track(POSTERIOR, "alpha_uv2")
+    alpha_uv2 = _track(leads, usable, POSTERIOR, "alpha_uv2")
     found = detect_arousals(alpha_uv2, beta_uv2, muscle_uv, STEPS_PER_S, criteria.arousals)
     return found.assign(channel="EEG")

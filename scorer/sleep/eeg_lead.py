@@ -13,7 +13,7 @@ from detectors.filterbank import FilterBank
 from detectors.k_complexes import detect_k_complexes
 from detectors.rhythms import Frames, rhythm_time
 from detectors.sliding import consecutive, row_percentile
-from detectors.slow_waves import EVENT_BAND, detect_slow_waves, slow_wave_time
+from detectors.slow_waves import EVENT_BAND, EVENT_TRANSITION_HZ, detect_slow_waves, slow_wave_time
 from detectors.spindles import detect_spindles
 from scorer.recording.quality import rms_each_second
 from scorer.sleep.blocks import STEPS_PER_S, Block
@@ -40,7 +40,7 @@ class LeadReading:
     usable: Mask
     """For each step."""
     tracks: dict[str, Signal]
-    """For each step: `alpha_uv2`, `beta_uv2` and `moving` (0 or 1)."""
+    """For each step: `alpha_uv2`, `beta_uv2`, `wave_uv` and `moving` (0 or 1)."""
     measures: dict[str, Signal]
     """For each epoch."""
     spectrogram: Signal
@@ -59,6 +59,8 @@ def read_lead(lead: CleanLead, block: Block, criteria: NightCriteria) -> LeadRea
         untouched = FilterBank(lead.before_ica, RATE_HZ).replayed(speed)
         fast_frames = Frames.of(untouched, RATE_HZ // STEPS_PER_S)
     tracks = _tracks(fast_frames, lead, criteria)
+    waves = np.abs(bank.band(*EVENT_BAND, EVENT_TRANSITION_HZ))
+    tracks["wave_uv"] = consecutive(waves, RATE_HZ // STEPS_PER_S).max(axis=1)
     usable = np.repeat(lead.usable, STEPS_PER_S)
     readable = usable & (tracks["moving"] == 0)
     events = {

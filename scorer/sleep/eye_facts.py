@@ -20,10 +20,12 @@ from scorer.recording.lead import Lead
 from scorer.recording.montage import Montage
 from scorer.recording.quality import rms_each_second
 from scorer.sleep.blocks import STEPS_PER_S, Block
+from scorer.sleep.eeg_facts import EegFindings
 from scorer.sleep.leads import RATE_HZ, CleanLead
 
 _SINE_PER_RMS = 2 * np.sqrt(2)
 _LEAST_PERCENT = 50  # of an epoch, for its eye movements to be known
+_SAME_MOMENT_S = 0.2
 _FAILED_SHARE = 0.5  # of a block; a lead spoiled for longer is done without
 
 
@@ -44,7 +46,7 @@ def eye_leads(montage: Montage) -> tuple[Lead, ...]:
 
 
 def read_eyes(
-    leads: Sequence[CleanLead], moving: Mask, block: Block, criteria: EyeCriteria
+    leads: Sequence[CleanLead], eeg: EegFindings, block: Block, criteria: EyeCriteria
 ) -> EyeFindings:
     """Eye movements outside spoiled stretches and body movements."""
     leads = [lead for lead in leads if lead.usable.mean() > _FAILED_SHARE] or leads
@@ -56,15 +58,10 @@ def read_eyes(
     else:  # a lead between the eyes is the difference of two such halves
         left, right = (FilterBank(leads[0].samples * half, RATE_HZ) for half in (0.5, -0.5))
     usable = np.repeat(np.all([lead.usable for lead in leads], axis=0), STEPS_PER_S)
-    found = {
-        "rem": detect_rapid_eye_movements(left, right, criteria),
-        "slow_eye_movement": detect_slow_eye_movements(left, right, criteria),
-        "blink": detect_blinks(left, right, criteria),
-    }
     channel = " / ".join(lead.lead.name for lead in leads)
     events = {
-        kind: table[~touching(table, ~usable | moving, STEPS_PER_S)].assign(channel=channel)
-        for kind, table in found.items()
+        kind: found[~touching(found, ~usable | eeg.moving, STEPS_PER_S)].assign(channel=channel)
+        for kind, found in _eye_events(left, right, eeg.wave_uv, criteria).items()
     }
     known = block.percent(usable) >= _LEAST_PERCENT
     rms_uv = np.mean([rms_each_second(lead.samples, RATE_HZ) for lead in leads], axis=0)
@@ -74,3 +71,33 @@ def read_eyes(
         "slow_eye_percent": block.percent(rolling),
     }
     return EyeFindings(known, {k: np.where(known, v, np.nan) for k, v in measures.items()}, events)
+
+
+def _eye_events(
+    left: FilterBank, right: FilterBank, wave_uv: Signal, criteria: EyeCriteria
+) -> dict[str, pd.DataFrame]:
+    def of_the_eyes(events: pd.DataFrame) -> pd.DataFrame:
+        """EOG leads pick up K-complexes and slow waves too, but those are larger on the scalp."""
+        eeg_uv = np.nan_to_num(wave_uv[(events["peak_s"] * STEPS_PER_S).astype(int)])
+        return events[events["amplitude_uv"] >= criteria.eye_over_eeg * eeg_uv]
+
+    blinks = of_the_eyes(detect_blinks(left, right, criteria))
+    rems = of_the_eyes(detect_rapid_eye_movements(left, right, criteria))
+    return {
+        "rem": rems[~_near(rems["peak_s"], blinks["peak_s"])],
+        "slow_eye_movement": detect_slow_eye_movements(left, right, criteria),
+        "blink": blinks,
+    }
+
+
+def without_eye_artifacts(waves: pd.DataFrame, eyes: EyeFindings) -> pd.DataFrame:
+    """The EEG waves that are not a blink or an eye movement seen from the forehead."""
+    if not eyes.events:
+        return waves
+    peaks_s = pd.concat([eyes.events[kind]["peak_s"] for kind in ("rem", "blink")]).sort_values()
+    return waves[~(_near(waves["trough_s"], peaks_s) | _near(waves["crest_s"], peaks_s))]
+
+
+def _near(moments_s: pd.Series, ordered_s: pd.Series) -> Mask:
+    before = np.searchsorted(ordered_s, moments_s - _SAME_MOMENT_S)
+    return np.asarray(before < np.searchsorted(ordered_s, moments_s + _SAME_MOMENT_S))
