@@ -51,7 +51,7 @@ def altered(path: Path, gain: float, speed: float, folder: Path) -> Path:
     for channel in read_recording(path).with_role(*SCORED_ROLES):
         rate_hz = round(channel.rate_hz)
         samples = resample(gain * channel.read().astype(float), speed * rate_hz, rate_hz)
-        whole = samples[: samples.size // rate_hz * rate_hz]
+        whole = samples[: samples.size // rate_hz * rate_hz].astype(np.float64)
         signals.append(
             edfio.EdfSignal(whole, rate_hz, label=channel.label, physical_dimension="uV")
         )
@@ -87,7 +87,7 @@ def runs_of(
         pool = staged[by_confidence[: max(staged.size // 3, REVEALED)]]
     for seed in seeds:
         revealed = np.random.default_rng(seed).choice(pool, REVEALED, replace=False)
-        proposal = learn(result.with_corrections({row + 1: expert[row] for row in revealed}))
+        proposal = learn(result.with_corrections({n + 1: str(expert[n]) for n in revealed}))
         values = {change.name: change.after for change in proposal.changes}
         after = result.restage({"thresholds": values}) if values else result
         others = np.setdiff1d(staged, revealed)

@@ -39,6 +39,10 @@ def validate(
     second_opinion: Annotated[
         bool, typer.Option("--second-opinion", help="Put YASA's figures beside ours.")
     ] = False,
+    corrected: Annotated[
+        str | None,
+        typer.Option(metavar="ours|reference", help="Use a reviewer's corrections on this side."),
+    ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="For the bootstrap and the sample.")] = 0,
     force: options.Force = False,
     jobs: options.Jobs = None,
@@ -63,6 +67,7 @@ def validate(
             min_overlap=min_overlap,
             published_design=published_design,
             second_opinion=second_opinion,
+            corrected=corrected,
             seed=seed,
             force=force,
             jobs=jobs,

@@ -96,7 +96,9 @@ def validation_text(summary: Figures) -> str:
         blocks.append(_published_rows(summary["published_design"]))
     if summary["pooled"]["events"]:
         blocks.append(_event_rows(summary))
-    return "\n\n".join(_aligned(list(rows)) for rows in blocks)
+    corrected = summary["settings"]["corrected"] == "ours"
+    heading = ["Our stages, with a reviewer's corrections:"] if corrected else []
+    return "\n\n".join([*heading, *(_aligned(list(rows)) for rows in blocks)])
 
 
 def _kappa_rows(summary: Figures) -> Iterator[list[str]]:

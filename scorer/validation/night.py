@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from math import inf
+from pathlib import Path
 
 import pandas as pd
 
@@ -13,12 +14,13 @@ from scorer.cohort.workers import Failure, attempt
 from scorer.errors import InputError
 from scorer.recording.reader import read_recording
 from scorer.sleep.hypnogram import FIVE_STAGES, UNSCORED, Hypnogram, five_stage
-from scorer.sleep.hypnogram_files import read_hypnogram_file
+from scorer.sleep.hypnogram_files import HypnogramFile, read_hypnogram_file
 from scorer.sleep.profile import load_profile
 from scorer.sleep.result import SleepResult
 from scorer.sleep.scoring import EPOCH_LENGTHS_S
 from scorer.sleep.second_opinion import SecondOpinion, yasa_opinion
 from scorer.validation.alignment import Alignment, Coverage, align, coverage
+from scorer.validation.corrections import as_corrected, is_history, read_reviewed
 from scorer.validation.events import EventCounts, count_events
 from scorer.validation.marks import detections, doubts_of_marks, read_marks
 from scorer.validation.roc import Floats
@@ -39,6 +41,8 @@ class Task:
     keep_wake_s: float | None
     min_overlap: float
     second_opinion: bool
+    corrected: bool = False
+    """Whether a reviewer's corrections are laid over our stages."""
 
 
 @dataclass(frozen=True)
@@ -104,16 +108,22 @@ def _read_expert(night: Night) -> _Expert:
     marks = {kind: read_marks(path, kind) for kind, path in night.marks.items()}
     if night.reference is None:
         return _Expert(None, marks, ())
-    file = read_hypnogram_file(
-        night.reference,
+    file = _read_reference(night, night.reference)
+    if all(five_stage(stage) == UNSCORED for stage in file.hypnogram.stages):
+        raise InputError(f"{night.reference}: has no epoch of wake or sleep. Check the file.")
+    return _Expert(file.hypnogram, marks, file.warnings)
+
+
+def _read_reference(night: Night, path: Path) -> HypnogramFile:
+    if is_history(path):
+        return read_reviewed(path, night.recording)
+    return read_hypnogram_file(
+        path,
         epoch_s=night.reference_epoch_s or night.epoch_s,
         codes=night.codes,
         column=night.column,
         recording_start=_start(night),
     )
-    if all(five_stage(stage) == UNSCORED for stage in file.hypnogram.stages):
-        raise InputError(f"{night.reference}: has no epoch of wake or sleep. Check the file.")
-    return _Expert(file.hypnogram, marks, file.warnings)
 
 
 def _start(night: Night) -> datetime | None:
@@ -138,8 +148,10 @@ def _compare(task: Task, expert: _Expert, outcome: SleepResult | Failure) -> Com
     if isinstance(outcome, Failure):
         unscored = None if reference is None else _unscored(reference, task)
         return Comparison(night, outcome.reason, unscored, events=events, warnings=expert.warnings)
+    outcome = as_corrected(outcome, night) if task.corrected else outcome
     recording = outcome.measurements.recording
     warnings = [*expert.warnings, *doubts_of_marks(expert.marks, span_s, recording.duration_s)]
+    warnings += outcome.correction_notes
     compared = Comparison(
         night,
         events=events,

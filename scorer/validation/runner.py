@@ -23,6 +23,7 @@ from scorer.progress import Progress, silent
 from scorer.report.validation import validation_report
 from scorer.sleep.hypnogram_files import parse_codes
 from scorer.sleep.second_opinion import require_yasa
+from scorer.validation.corrections import OURS, corrected_warnings, with_corrected
 from scorer.validation.events import MIN_OVERLAP
 from scorer.validation.night import Comparison, Task, compare_night, lost_night
 from scorer.validation.summary import summarise
@@ -48,6 +49,7 @@ def validate(
     min_overlap: float = MIN_OVERLAP,
     published_design: bool = False,
     second_opinion: bool = False,
+    corrected: str | None = None,
     seed: int = 0,
     force: bool = False,
     jobs: int | None = None,
@@ -58,12 +60,13 @@ def validate(
 
     `patient`, `epoch_s`, `codes`, `column` and `marks_to_s` hold for the nights that have none of
     their own. A night that fails is listed under `failed`, and its time counts as unscored.
+    `corrected` takes the review station's corrections into "ours", or as the "reference".
     """
     rules = check_settings(patient, rules, epoch_s)
     _check_options(codes, trim_wake_min, marks_to_s, min_overlap, seed)
     if second_opinion:
         require_yasa()
-    cohort = read_cohort(source, root, patient)
+    cohort = with_corrected(read_cohort(source, root, patient), corrected, source)
     shared = {"epoch_s": epoch_s, "codes": codes, "column": column, "marks_to_s": marks_to_s}
     keep_wake_s = None if trim_wake_min is None else 60 * trim_wake_min
     nights_folder = Path(out).resolve() / NIGHTS
@@ -74,6 +77,7 @@ def validate(
             keep_wake_s,
             min_overlap,
             second_opinion,
+            corrected == OURS,
         )
         for night, name in zip(cohort.nights, result_names(cohort.nights), strict=True)
         if _has_expert(night)
@@ -94,6 +98,7 @@ def validate(
         "trim_wake_min": trim_wake_min,
         "min_overlap": min_overlap,
         "seed": seed,
+        "corrected": corrected,
     }
     summary: dict[str, Any] = json_ready(
         _heading(source, settings, cohort, nights)
@@ -150,7 +155,11 @@ def _heading(
             if night.failure
         ],
         "left_out": left_out,
-        "warnings": [*cohort.warnings, *_warnings(left_out, cohort.unpaired, nights)],
+        "warnings": [
+            *corrected_warnings([night.night for night in nights], settings["corrected"]),
+            *cohort.warnings,
+            *_warnings(left_out, cohort.unpaired, nights),
+        ],
     }
 
 
