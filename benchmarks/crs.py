@@ -1,7 +1,7 @@
 """The accuracy figures of docs/crs.md: `python benchmarks/crs.py FOLDER [PART ...]`.
 
-FOLDER holds bidmcNN.edf with bidmcNN.breaths.csv, and semg.edf. The parts are rate, emg,
-synchronism, noise and classifier; by default all run.
+FOLDER holds bidmcNN.edf with bidmcNN.breaths.csv, age.csv and semg.edf. The parts are rate, emg,
+synchronism, noise, classifier and age; by default all run.
 """
 
 import argparse
@@ -16,7 +16,9 @@ from detectors.arrays import Signal
 from detectors.breaths import detect_breaths
 from scorer import describe_crs, train_crs
 from scorer.crs.channels import Pair
+from scorer.crs.cross_validation import deal_folds, held_out_scores
 from scorer.crs.describing import cut_into_fragments, describe_spans
+from scorer.crs.features import feature_rows
 from scorer.crs.result import CrsResult
 from scorer.crs.sensors import RATE_HZ
 from scorer.crs.simulator import simulate_study
@@ -25,6 +27,7 @@ from scorer.recording.model import Channel
 from scorer.recording.reader import read_recording
 from scorer.validation.roc import auc
 
+SHUFFLES = 100
 CARDIAC = {"photoplethysmogram": {"ppg": "Pleth"}, "ECG": {"ecg": "ECG II"}}
 
 
@@ -42,12 +45,12 @@ def ventilator_per_min(recording: Path) -> float:
     return float(60 * flow.rate_hz / np.diff(rises).mean())
 
 
-def described(folder: Path, cardiac: str) -> dict[Path, CrsResult]:
-    """Every BIDMC patient, with one kind of cardiac signal."""
+def described(folder: Path, cardiac: str, step: int = 1) -> dict[Path, CrsResult]:
+    """Every `step`-th BIDMC patient, with one kind of cardiac signal."""
     labels = CARDIAC[cardiac]
     return {
         path: describe_crs(path, ppg=labels.get("ppg"), ecg=labels.get("ecg"))
-        for path in sorted(folder.glob("bidmc*.edf"))
+        for path in sorted(folder.glob("bidmc*.edf"))[::step]
     }
 
 
@@ -140,8 +143,27 @@ def classifier(folder: Path) -> None:
             print(f"\n{descriptors}: {training_text(validation)}")
 
 
+def age(folder: Path) -> None:
+    """The one real label, and how often shuffled labels do as well."""
+    training = train_crs(folder / "age.csv")
+    print(training_text(training.validation))
+    table = training.predictions
+    features = [
+        feature_rows(describe_crs(folder / name).analysed, training.model.descriptors)
+        for name in table["recording"]
+    ]
+    random = np.random.default_rng(0)
+    areas = []
+    for _ in range(SHUFFLES):
+        classes = random.permutation(np.unique(table["label"], return_inverse=True)[1])
+        scores = held_out_scores(features, classes, deal_folds(list(table["patient"]), classes))
+        areas.append(auc(classes == 1, scores[:, 1]))
+    as_good = np.sum(np.array(areas) >= training.validation["auc"])
+    print(f"Shuffled labels do as well {as_good} times in {SHUFFLES}")
+
+
 PARTS: dict[str, Callable[[Path], None]] = {
-    part.__name__: part for part in (rate, emg, synchronism, noise, classifier)
+    part.__name__: part for part in (rate, emg, synchronism, noise, classifier, age)
 }
 
 

@@ -20,7 +20,7 @@ _RATE_HZ = 125.0
 _PULSE_TOP_HZ = 8.0
 _QRS_BAND = (8.0, 25.0)  # above the P and T waves, below muscle and hum
 _QRS_S = 0.1
-_BEAT_SHARE = 0.35  # of the usual beat's strength
+_BEAT_SHARE, _WEAK_SHARE = 0.35, 0.15  # of the usual beat's strength
 _ECHO_S, _ECHO_SHARE = 0.45, 0.75  # this soon after a beat and this weak: its T or dicrotic wave
 _USUAL_S = 10
 _SHAPE_S = (-0.25, 0.35)  # around a beat
@@ -80,7 +80,7 @@ def pulse_beats(samples: Signal, rate_hz: float) -> Heartbeats:
         pulse, slope = -pulse, -slope
     places = _peaks(slope)
     swing = np.ptp(_around(pulse, places, (-0.15, 0.15)), axis=1)
-    return _beats(pulse, slope, places, _around(slope, places, _SHAPE_S), swing)
+    return _beats(pulse, slope, places, swing)
 
 
 def ecg_beats(samples: Signal, rate_hz: float) -> Heartbeats:
@@ -95,23 +95,35 @@ def ecg_beats(samples: Signal, rate_hz: float) -> Heartbeats:
         qrs, near = -qrs, -near
     places = np.clip(places + near.argmax(axis=1) + round(reach[0] * _RATE_HZ), 1, qrs.size - 2)
     size = np.linalg.norm(_around(qrs, places, (-_QRS_S, _QRS_S)), axis=1)
-    return _beats(ecg, qrs, places, _around(qrs, places, _SHAPE_S), size)
+    return _beats(ecg, qrs, places, size)
 
 
 def _peaks(strength: Signal) -> Indices:
-    places, _ = signal.find_peaks(strength, height=0, distance=SHORTEST_BEAT_S * _RATE_HZ)
+    peaks, _ = signal.find_peaks(strength, height=0, distance=SHORTEST_BEAT_S * _RATE_HZ)
     step = round(_RATE_HZ / 2)
     tallest = ndimage.maximum_filter1d(strength, round(LONGEST_BEAT_S * _RATE_HZ))[::step]
-    usual = moving_percentile(tallest, 2 * _USUAL_S, 30)
-    places = places[strength[places] > _BEAT_SHARE * usual[places // step]]
+    usual = moving_percentile(tallest, 2 * _USUAL_S, 30)[peaks // step]
+    places = peaks[strength[peaks] > _BEAT_SHARE * usual]
     heights = strength[places]
     echo = (np.diff(places) < _ECHO_S * _RATE_HZ) & (heights[1:] < _ECHO_SHARE * heights[:-1])
     places = np.delete(places, np.flatnonzero(echo) + 1)
+    places = _with_weak_beats(places, peaks[strength[peaks] > _WEAK_SHARE * usual])
     return np.asarray(places[_stands_out(strength, places)])
 
 
+def _with_weak_beats(places: Indices, weak: Indices) -> Indices:
+    """Add the weak peaks that lie where a beat is missing from the rhythm."""
+    if places.size < _NEIGHBOURS:
+        return places
+    weak = weak[(weak > places[0]) & (weak < places[-1])]
+    gap = np.searchsorted(places, weak) - 1
+    usual = moving_percentile(np.diff(places).astype(float), _NEIGHBOURS, 30)[gap]
+    room = np.minimum(weak - places[gap], places[gap + 1] - weak)
+    return np.union1d(places, weak[room > (1 - _ODD_INTERVAL) * usual])
+
+
 def _stands_out(strength: Signal, places: Indices) -> Mask:
-    """A steady tone, such as the hum of a loose lead, has peaks too; but all its waves are peaks."""
+    """A steady tone, such as the hum of a loose lead, has peaks too, but none stands alone."""
     beside = _around(strength, places, (-SHORTEST_BEAT_S, 0))
     falls = beside < _BEAT_SHARE * strength[places, None]
     rises_again = beside > _ECHO_SHARE * strength[places, None]
@@ -122,16 +134,14 @@ def _stands_out(strength: Signal, places: Indices) -> Mask:
 
 def _around(samples: Signal, places: Indices, reach_s: tuple[float, float]) -> Signal:
     offsets = np.arange(round(reach_s[0] * _RATE_HZ), round(reach_s[1] * _RATE_HZ) + 1)
-    return samples[np.clip(places[:, None] + offsets, 0, samples.size - 1)]
+    return np.take(samples, places[:, None] + offsets, mode="clip")
 
 
-def _beats(
-    samples: Signal, marker: Signal, places: Indices, shapes: Signal, amplitude: Signal
-) -> Heartbeats:
+def _beats(samples: Signal, marker: Signal, places: Indices, amplitude: Signal) -> Heartbeats:
     if places.size < _NEIGHBOURS:
         none, no = np.zeros(0), np.zeros(0, dtype=bool)
         return Heartbeats(none, no, no, none, none)
-    typical = _likeness(shapes) > _LIKENESS
+    typical = _likeness(_around(marker, places, _SHAPE_S)) > _LIKENESS
     trusted = moving_mean(typical.astype(float), _NEIGHBOURS) > 0.5
     width = round(float(np.median(np.diff(places))))
     baseline = moving_mean(moving_mean(samples, width), width // 2)[places]

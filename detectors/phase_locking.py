@@ -28,7 +28,7 @@ class Locking:
 
 def heart_phase(heartbeats_s: Signal, times_s: Signal) -> Signal:
     """Unwrapped phase that gains one cycle from each beat to the next."""
-    return np.interp(times_s, heartbeats_s, 2 * np.pi * np.arange(heartbeats_s.size))
+    return 2 * np.pi * np.asarray(np.interp(times_s, heartbeats_s, np.arange(heartbeats_s.size)))
 
 
 def best_locking(heart: Signal, breath: Signal, rate_hz: float, usable: Mask) -> Locking:

@@ -34,7 +34,7 @@ KINDS: dict[Role, Kind] = {
 _BREATHING: tuple[Role, Role] = ("respiratory_emg", "respiration")
 _CARDIAC: tuple[Role, Role] = ("ppg", "ecg")
 _PROBES = 8
-_GOOD_ENOUGH = 0.85  # of the best channel's usable time
+_GOOD_ENOUGH = 0.6  # of the best channel's usable time
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,7 @@ def _cautions(model: Model, description: CrsResult, distance_sd: float) -> list[
     said = []
     if not model.beats_chance:
         said.append(
-            f"This model was not shown to be better than chance (AUC {model.auc:.2f}). "
+            f"This model was not clearly better than chance (AUC {model.auc:.2f}). "
             "Do not rely on its label."
         )
     if model.simulated:

@@ -40,10 +40,10 @@ def held_out_scores(features: Sequence[Signal], classes: Indices, folds: Indices
     """For each recording, the mean scores of its fragments from a fit without its fold."""
     scores = np.zeros((len(features), classes.max() + 1))
     for fold in np.unique(folds):
-        others = np.flatnonzero(folds != fold)
+        others = np.flatnonzero(folds != fold).tolist()
         perceptron = fit_recordings([features[row] for row in others], classes[others])
         known = np.unique(classes[others])
-        for row in np.flatnonzero(folds == fold):
+        for row in np.flatnonzero(folds == fold).tolist():
             scores[row, known] = perceptron.scores(features[row]).mean(axis=0)
     return scores
 

@@ -25,6 +25,9 @@ from scorer.recording.model import Recording
 FRAGMENT_S = 180
 SHORTEST_S = 60
 
+_WORTH_SPLITTING = 0.2  # of a fragment's time, gained; a shorter one reaches more by chance
+_HOPELESS = (Fault.NO_CARDIAC_SIGNAL, Fault.NO_PULSE, Fault.NO_BREATHING_SIGNAL)
+
 
 def describe_crs(
     recording: Source,
@@ -77,8 +80,7 @@ def cut_into_fragments(
             f"{end_s - start_s:g} s, and synchronism needs at least {SHORTEST_S} s. "
             f"Use {FRAGMENT_S // 60} minutes or more."
         )
-    edges_s = np.linspace(start_s, end_s, max(int((end_s - start_s) // FRAGMENT_S), 1) + 1)
-    return [Span(*edges) for edges in pairwise(edges_s.tolist())]
+    return _cut(Span(start_s, end_s), FRAGMENT_S)
 
 
 def describe_spans(
@@ -93,11 +95,11 @@ def describe_spans(
     faults: dict[Span, Fault] = {}
     for done, span in enumerate(spans):
         progress("Comparing breathing and pulse", done / len(spans))
-        found = analyse_fragment(pair, span, modulation)
-        if isinstance(found, Traces):
-            fragments.append(found.fragment)
-        else:
-            faults[span] = found
+        for part, found in _whole_or_in_parts(pair, span, modulation).items():
+            if isinstance(found, Traces):
+                fragments.append(found.fragment)
+            else:
+                faults[part] = found
     if not fragments:
         raise _nothing_usable(recording, pair, Counter(faults.values()).most_common(1)[0][0])
     typical = sorted(fragments, key=lambda each: each.synchronism)[len(fragments) // 2]
@@ -105,6 +107,30 @@ def describe_spans(
     if not isinstance(traces, Traces):
         raise InputError(f"{recording.name} changed while it was being read. Try again.")
     return CrsResult(recording, pair, tuple(fragments), faults, traces)
+
+
+def _whole_or_in_parts(
+    pair: Pair, span: Span, modulation: str | None
+) -> dict[Span, Traces | Fault]:
+    """A fragment has one rhythm. Where the breathing changes its rate, shorter ones follow it."""
+    found = analyse_fragment(pair, span, modulation)
+    needed_s = _usable_s(found) + _WORTH_SPLITTING * span.duration_s
+    if needed_s > span.duration_s or span.duration_s < 2 * SHORTEST_S or found in _HOPELESS:
+        return {span: found}
+    for least_s in (1.5 * SHORTEST_S, SHORTEST_S):
+        parts = {part: analyse_fragment(pair, part, modulation) for part in _cut(span, least_s)}
+        if sum(map(_usable_s, parts.values())) > needed_s:
+            return parts
+    return {span: found}
+
+
+def _usable_s(found: Traces | Fault) -> float:
+    return found.fragment.usable_s if isinstance(found, Traces) else 0.0
+
+
+def _cut(span: Span, least_s: float) -> list[Span]:
+    edges_s = np.linspace(*span, max(int(span.duration_s // least_s), 1) + 1)
+    return [Span(*edges) for edges in pairwise(edges_s.tolist())]
 
 
 def _nothing_usable(recording: Recording, pair: Pair, fault: Fault) -> InputError:

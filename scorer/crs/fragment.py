@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-import numpy as np
-
 from detectors.arrays import Mask, Signal
 from detectors.breaths import Breaths, shared_rhythm_hz, slow_wave
 from detectors.heartbeats import Heartbeats

@@ -1,6 +1,7 @@
 """The training manifest: `recording`, `patient`, `label`, and optionally channel labels."""
 
 import os
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -78,7 +79,7 @@ def positive_label(manifest: Path, entries: Sequence[Entry], asked: str | None) 
 
 
 def _key(text: str) -> str:
-    return " ".join(text.casefold().split())
+    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
 
 
 def _is_yes(label: str) -> bool:

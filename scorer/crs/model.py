@@ -37,7 +37,7 @@ class Model:
     auc: float
     """Cross-validated; with more than two labels, that of the label told worst."""
     beats_chance: bool
-    """Whether the AUC's interval lies above 0.5, for every label."""
+    """Whether the AUC's interval lies well above 0.5, for every label."""
     perceptron: Perceptron
 
     def plain(self) -> dict[str, Any]:

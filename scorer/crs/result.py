@@ -175,19 +175,16 @@ class CrsResult:
             total = len(self.analysed) + len(self.faults)
             said.append(
                 f"Both signals are usable for {self._usable_s / self._duration_s:.0%} of the time, "
-                "and the figures describe that part only. "
-                + (
-                    f"Of {total} fragments: {lost}."
-                    if lost
-                    else "The rest has gaps, noise, or breathing that pauses or leaves its rhythm."
-                )
+                "and the figures describe that part only. The rest has gaps, noise, or breathing "
+                "that pauses or leaves its rhythm."
+                + (f" Of {total} fragments: {lost}." if lost else "")
             )
         if self._usable_s < _ENOUGH_S:
             said.append(
                 f"The figures rest on {self._usable_s:.0f} s, and the method asks for 3 minutes. "
                 "A shorter time reaches a higher synchronism by chance."
             )
-        if _STEADY_CHANCE < self.chance_synchronism:
+        if self.chance_synchronism > _STEADY_CHANCE:
             said.append(
                 f"Chance alone gives a synchronism of up to {self.chance_synchronism:.2f} here: "
                 "with few or very even breaths, as on a ventilator, any rhythm at the same rate "
@@ -196,7 +193,7 @@ class CrsResult:
         if float(self._mean(lambda each: each.heartbeats_per_min / each.breaths_per_min)) < 2:
             said.append(
                 "There are fewer than two heartbeats a breath, too few to carry the breathing: "
-                "the synchronism is too low, and the rate from the cardiac signal is wrong."
+                "the synchronism is too low, and neither breathing rate can be trusted."
             )
         elif (rate := self.cardiac_breaths_per_min) and (
             abs(rate / self.breaths_per_min - 1) > _RATES_DIFFER

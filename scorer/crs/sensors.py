@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from detectors.arrays import Mask, Signal
+from detectors.arrays import Indices, Mask, Signal
 from detectors.breathing_emg import breathing_effort
 from detectors.breaths import BREATHING_BAND, Breaths, detect_breaths, slow_wave
 from detectors.dropouts import bridge_dropouts
@@ -19,6 +19,7 @@ RATE_HZ = 5.0
 
 _FLAT_BREATH_S = 12  # longer than the pause between slow breaths
 _LEVEL_S = 15
+_LEAST_STEPS = 1.5  # of the converter, in a beat; a drifting flat line ticks by one
 _SHARE_OF_FAST = 0.01  # a slow wave smaller than this is what resampling left of hum
 _EMG_DEPTH = 0.01  # of the effort's level; the same for an EMG
 _OWN_ECG_SHARE = 0.9  # of the time, for an EMG to show its heartbeats itself
@@ -65,7 +66,11 @@ def read_pulse(channel: Channel, span: Span) -> Pulse:
     """The heartbeats of a photoplethysmogram or an ECG."""
     samples, present = _read(channel, span, LONGEST_BEAT_S)
     beats = (pulse_beats if channel.role == "ppg" else ecg_beats)(samples, channel.rate_hz)
-    return Pulse(beats, present, present & beats.covered(span.times_s))
+    usable = present & beats.covered(span.times_s)
+    if usable.any() and channel.resolution:
+        sizes = np.interp(span.times_s, beats.times_s, beats.amplitude)
+        usable &= sizes > _LEAST_STEPS * channel.resolution
+    return Pulse(beats, present, usable)
 
 
 def read_breathing(channel: Channel, span: Span, pulse: Pulse, ecg: Channel | None) -> Breathing:
@@ -108,9 +113,9 @@ def _level(samples: Signal, rate_hz: float, span: Span) -> Signal:
     return moving_rms(samples, round(_LEVEL_S * rate_hz))[_places(span, rate_hz, samples.size)]
 
 
-def _places(span: Span, rate_hz: float, size: int) -> np.ndarray:
+def _places(span: Span, rate_hz: float, size: int) -> Indices:
     return np.minimum((span.times_s * rate_hz).astype(np.intp), size - 1)
 
 
 def _fitted(slow: Signal, span: Span) -> Signal:
-    return slow[np.minimum(np.arange(span.times_s.size), slow.size - 1)]
+    return np.take(slow, np.arange(span.times_s.size), mode="clip")

@@ -39,7 +39,10 @@ class SimulatedPerson:
 def write_signals(path: Path, signals: Mapping[str, tuple[Signal, float]]) -> Path:
     """Write samples and rates by label as a simulated EDF file."""
     edfio.Edf(
-        [edfio.EdfSignal(samples, rate, label=label) for label, (samples, rate) in signals.items()],
+        [
+            edfio.EdfSignal(samples.astype(np.float64), rate, label=label)
+            for label, (samples, rate) in signals.items()
+        ],
         recording=edfio.Recording(equipment_code=SIMULATOR_EQUIPMENT),
     ).write(path)
     return path
@@ -78,7 +81,7 @@ def simulate_person(
     times_s = np.arange(round(duration_s * rate_hz)) / rate_hz
 
     def fast(slow: Signal) -> Signal:
-        return np.interp(times_s, slow_s, slow)
+        return np.asarray(np.interp(times_s, slow_s, slow))
 
     def noise() -> Signal:
         return random.standard_normal(times_s.size)

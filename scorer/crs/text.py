@@ -5,10 +5,12 @@ from typing import Any
 
 from scorer.report.page import format_number
 
+_MARGIN = 0.1  # the level of chance is itself an estimate
+
 
 def verdict(figures: Mapping[str, Any]) -> str:
     """Whether the synchronism is more than chance, in one sentence."""
-    if figures["synchronism"] > figures["chance_synchronism"]:
+    if figures["synchronism"] > figures["chance_synchronism"] + _MARGIN:
         return (
             f"The {figures['modulation']} of the heartbeats follows the breathing more closely "
             "than by chance."

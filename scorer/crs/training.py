@@ -27,6 +27,7 @@ KIND = "crs-training"
 FILES = (MODEL_FILE, "validation.json", "predictions.csv", "report.html")
 
 _MOST_FRAGMENTS = 10  # of one recording, so that a whole night does not outvote a short study
+_CLEAR_AUC = 0.6  # above 0.5, because the interval leaves out the luck of the folds and the fit
 _FEW_PATIENTS = 10  # of a label
 
 
@@ -168,7 +169,9 @@ def _trained(examples: Sequence[_Example], about: dict[str, Any]) -> CrsTraining
         simulated=any(each.simulated for each in examples),
         patients=len(set(patients)),
         auc=min(figures["auc"] for figures in by_label.values()),
-        beats_chance=all((each["auc_interval"] or [0])[0] > 0.5 for each in by_label.values()),
+        beats_chance=all(
+            (each["auc_interval"] or [0])[0] > _CLEAR_AUC for each in by_label.values()
+        ),
         perceptron=fit_recordings(features, classes),
     )
     predictions = pd.DataFrame(
@@ -209,8 +212,8 @@ def _warnings(
     said += [f"Left out of training and of the figures: {each['reason']}" for each in left_out]
     if not model.beats_chance:
         said.append(
-            "The classifier is not shown to be better than chance: the interval of an AUC "
-            "reaches down to 0.5. Do not rely on this model."
+            "The classifier is not clearly better than chance: the interval of an AUC "
+            f"reaches down to {_CLEAR_AUC} or less. Do not rely on this model."
         )
     if (fewest := predictions.groupby("label")["patient"].nunique().min()) < _FEW_PATIENTS:
         said.append(
