@@ -13,17 +13,17 @@ from pathlib import Path
 import antropy
 import edfio
 import numpy as np
+from numpy.typing import NDArray
 from scipy import signal
 
 import scorer
-from detectors.arrays import Signal
 from detectors.entropy import approximate_entropy
 
 RATE_HZ = 500
 SCALP = ("F3", "F4", "C3", "C4", "P3", "P4", "O1", "O2")
 
 
-def eeg_like(seconds: int, seed: int) -> Signal:
+def eeg_like(seconds: int, seed: int) -> NDArray[np.float64]:
     """Noise of 20 µV RMS that falls off above 8 Hz."""
     white = np.random.default_rng(seed).normal(size=seconds * RATE_HZ)
     coloured = signal.sosfilt(signal.butter(2, 8, fs=RATE_HZ, output="sos"), white)

@@ -58,8 +58,8 @@ def squared_bicoherence(spectra: Spectra, pairs: FrequencyPairs) -> Signal:
 
     Without coupling, K separate windows give 1 / K on average.
     """
-    product = spectra[:, pairs.first] * spectra[:, pairs.second]
-    at_sum = spectra[:, pairs.first + pairs.second]
-    coupled = np.abs(np.sum(product * at_sum.conj(), axis=0)) ** 2
-    most = np.sum(np.abs(product) ** 2, axis=0) * np.sum(np.abs(at_sum) ** 2, axis=0)
+    by_bin, sums = np.ascontiguousarray(spectra.T), pairs.first + pairs.second
+    coupled = np.abs(np.vecdot(by_bin[sums], by_bin[pairs.first] * by_bin[pairs.second])) ** 2
+    power = by_bin.real**2 + by_bin.imag**2
+    most = (power @ power.T)[pairs.first, pairs.second] * power.sum(axis=1)[sums]
     return np.asarray(np.divide(coupled, most, out=np.zeros_like(coupled), where=most > 0))

@@ -8,8 +8,10 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import signal
 
 from detectors.arrays import Mask, Signal
@@ -121,7 +123,9 @@ class LeadStream:
             alike = phases == phase
             # Rounding the phase can ask for one sample more, at a weight of zero.
             inputs = samples.take(starts[alike, None] + np.arange(len(weights)), mode="clip")
-            rows[alike] = inputs @ weights
+            # Single precision is twice as quick, and is enough once the level is taken out.
+            levels = inputs[:, :1]
+            rows[alike] = (inputs - levels).astype(np.float32) @ weights + levels
         return rows
 
     def _bridge(self, fresh: Signal, absent: Mask) -> Signal:
@@ -153,7 +157,7 @@ def _resampling_weights(
     input_s = (np.arange(-memory, math.floor(phase + rate_hz + 1e-6)) - phase) / rate_hz
     age_s = np.arange(new_rate_hz) / new_rate_hz - input_s[:, None]
     weights = np.interp(age_s * _KERNEL_RATE_HZ, np.arange(kernel.size), kernel, left=0, right=0)
-    return np.asarray(weights / weights.sum(axis=0))
+    return np.asarray(weights / weights.sum(axis=0), dtype=np.float32)
 
 
 def _highpass_and_notches(conditioning: Conditioning, recorded_hz: float) -> Signal:
@@ -173,14 +177,9 @@ class Recent:
 
     def __init__(self, length: int, *row_shape: int) -> None:
         self._length = length
-        self.rows: Signal = np.empty((0, *row_shape))
+        self.rows: NDArray[Any] = np.empty((0, *row_shape))
 
-    def add(self, rows: Signal) -> Signal:
+    def add(self, rows: NDArray[Any]) -> NDArray[Any]:
         """Append rows, forget the oldest, and return what is left."""
         self.rows = np.concatenate([self.rows, rows])[-self._length :]
         return self.rows
-
-    @property
-    def full(self) -> bool:
-        """Whether the series has reached its fixed length."""
-        return len(self.rows) == self._length

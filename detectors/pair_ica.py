@@ -20,12 +20,14 @@ def ear_artifact(lead: Signal, ear: Signal) -> Signal:
     They are zero unless a component is both impulsive and the ear's rather than the lead's.
     """
     pair = np.array([lead - lead.mean(), ear - ear.mean()])
-    variances, axes = np.linalg.eigh(pair @ pair.T / lead.size)
+    covariance = np.vecdot(pair[:, None], pair) / lead.size
+    variances, axes = np.linalg.eigh(covariance)
     if variances[0] <= _DISTINCT * variances[1]:
         return np.zeros(2)
     whitening = (axes / np.sqrt(variances)).T
     unmixing = _rotation(whitening @ pair) @ whitening
-    in_lead, in_ear = np.abs(patterns := np.linalg.inv(unmixing))
+    patterns = covariance @ unmixing.T
+    in_lead, in_ear = np.abs(patterns).tolist()
     artifact = int(in_ear[1] * in_lead[0] > in_ear[0] * in_lead[1])
     power = (unmixing[artifact] @ pair) ** 2
     impulsive = power @ power / power.size > _ARTIFACT_KURTOSIS
@@ -37,7 +39,7 @@ def ear_artifact(lead: Signal, ear: Signal) -> Signal:
 def _rotation(white: Signal) -> Signal:
     """The rotation that maximises the squared fourth cumulants (Cardoso's JADE for two signals)."""
     products = np.array([white[0] ** 2, white[0] * white[1], white[1] ** 2])
-    moments = products @ products.T / white.shape[1]
+    moments = np.vecdot(products[:, None], products) / white.shape[1]
     xxxx, xxxy, xxyy = moments[0] - (3, 0, 1)
     xyyy, yyyy = moments[2, 1:] - (0, 3)
     slices = np.array([[xxxx - xxyy, 2 * xxxy], [xxxy - xyyy, 2 * xxyy], [xxyy - yyyy, 2 * xyyy]])

@@ -30,15 +30,15 @@ _WAKING_UV, _WAKING_FAST_UV = 1.1, 0.4  # straight after wake, this much is stil
 _SMALL_UV, _LENIENCE = 2.2, 1.3  # within a quiet stretch: the RMS allowed, and the fast level
 _NOISE_MARGIN = 1.5  # times the usual fast level under anesthesia
 _QUIET_SHARE = 0.75  # of a second
-_SWITCH_UV_PER_MS = 10.0  # the edge with which a lead is switched off or on; half of it if it is
-_LONE_SPIKE_KURTOSIS = 8.0  # a lone spike, which a burst is not
+_SWITCH_UV_PER_MS = 10.0  # the edge with which a lead is switched off or on
+_LONE_SPIKE_KURTOSIS = 8.0  # above this, an edge half as steep is a switch too
 _SWITCH_SETTLES_S = 3
 _BURST_UV = 8.0  # RMS
 _SENSOR_CHECK_S = 15  # longer than any sensor check
 _HUM_RISE = 4.0  # times the usual hum: contact was lost
 _HUM_FLOOR_UV = 10.0
-_DRIFT_RATIO = 12.0  # RMS over RMS above 4 Hz: a swaying baseline with no EEG on it
-_RHYTHM_HZ = 4.0
+_DRIFT_RATIO = 12.0  # RMS over RMS above _RHYTHM_HZ: a swaying baseline with no EEG on it
+_RHYTHM_HZ = 1.2
 
 
 class Quality(StrEnum):

@@ -41,9 +41,9 @@ class MonitorResult:
     def alerts(self) -> list[dict[str, Any]]:
         """Each stretch of one warning: `warning`, `onset_s` and `end_s`, in order of onset."""
         raised = self.trend["warning"].str.get_dummies(sep="; ")
-        time_s = self.trend["time_s"].tolist()
+        time_s = [*self.trend["time_s"].tolist(), self.about["duration_s"]]
         found = [
-            {"warning": name, "onset_s": time_s[start], "end_s": time_s[stop - 1] + STEP_S}
+            {"warning": name, "onset_s": time_s[start], "end_s": time_s[stop]}
             for name in raised.columns
             for start, stop in zip(*find_runs(raised[name].to_numpy(dtype=bool)), strict=True)
         ]

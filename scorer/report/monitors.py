@@ -71,7 +71,8 @@ def time_figure(
 
 def curves_figure(extended: Extended) -> Figure:
     """Each curve of the additive model, side by side."""
-    data, axes = [], {}
+    data = []
+    axes: dict[str, Any] = {}
     for number, (name, curve) in enumerate(extended.curves.items(), 1):
         place = {"xaxis": f"x{number}", "yaxis": f"y{number}"}
         style = {"mode": "lines+markers", "line": {"color": LINE_COLOURS[0]}}
@@ -181,7 +182,7 @@ def _interval(trend: pd.DataFrame) -> dict[str, Any]:
 
 
 def _zone(low: float, high: float, name: str, colour: str) -> dict[str, Any]:
-    label = {"text": name, "textposition": "bottom center", "font": {"color": _FLAG_COLOUR}}
+    label = {"text": name, "textposition": "bottom left", "font": {"color": _FLAG_COLOUR}}
     place = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": low, "y1": high}
     return {**place, "fillcolor": colour, "line": {"width": 0}, "layer": "below", "label": label}
 

@@ -53,7 +53,7 @@ class MeasuredCase:
         readings = self.parts if trend is None else trend
         row = np.rint((self.bis["time_s"].to_numpy() - lag_s) / STEP_S).astype(int) - 1
         inside = (row >= 0) & (row < len(readings))
-        chosen = readings.iloc[row[inside]].reset_index(drop=True)
+        chosen: pd.DataFrame = readings.iloc[row[inside]].reset_index(drop=True)
         return chosen.assign(bis=self.bis["bis"].to_numpy()[inside])
 
 

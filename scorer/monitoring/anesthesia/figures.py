@@ -70,7 +70,7 @@ def waking_warnings(trend: pd.DataFrame, bis: pd.DataFrame, column: str) -> dict
     leads_s = []
     wakings_s = [s for s in _wakings_s(bis) if s <= time_s[-1]]
     for waking_s in wakings_s:
-        if on[max(np.searchsorted(time_s, waking_s, side="right") - 1, 0)]:
+        if on[max(int(np.searchsorted(time_s, waking_s, side="right")) - 1, 0)]:
             leads_s.append(float(waking_s - onsets_s[onsets_s <= waking_s].max()))
     nearby = (values[np.abs(bis_s - onset_s) <= _CONFIRMED_WITHIN_S] for onset_s in onsets_s)
     return {

@@ -107,7 +107,7 @@ class Model(_Strict):
         weight = np.interp(percent, (SUPPRESSION_FROM_PERCENT, SUPPRESSION_ONLY_PERCENT), (0, 1))
         suppressed = 50 - percent / 2
         blended = np.minimum(fitted, fitted + weight * (suppressed - fitted))
-        return np.where(weight == 1, np.fmin(fitted, suppressed), blended)
+        return np.asarray(np.where(weight == 1, np.fmin(fitted, suppressed), blended))
 
 
 def check_method(method: str) -> Method:

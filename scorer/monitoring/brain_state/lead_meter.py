@@ -54,7 +54,9 @@ class LeadMeter:
 
     def __init__(self, step: int) -> None:
         self._step = step
-        self._samples = Recent(MEAN_S * RATE_HZ, 3)  # the lead, its ear, and 1 where it is faulty
+        # Both hold the lead, its ear, and 1 where the lead is faulty.
+        self._samples = Recent(STEP_S * RATE_HZ + WIDTH, 3)
+        self._thinned = Recent(MEAN_S * RATE_HZ // _ICA_STRIDE, 3)
         self._count = 0
         self._next_window = 0
         self._windows = Recent(windows_in_mean(step), 2)
@@ -66,15 +68,16 @@ class LeadMeter:
         """Take the next block, the faults of its seconds, and the ear's samples if it is sound."""
         faulty = np.repeat([fault is not None for fault in faults], RATE_HZ)
         ear_uv = np.full(faulty.size, np.nan) if ear is None else ear
-        rows = self._samples.add(np.column_stack([lead.seconds_uv.ravel(), ear_uv, faulty]))
+        newest = np.column_stack([lead.seconds_uv.ravel(), ear_uv, faulty])
+        thinned = self._thinned.add(newest[::_ICA_STRIDE])
         self._count += faulty.size
-        fresh = rows[self._next_window * self._step - self._count :]
-        weights = np.zeros(2) if np.isnan(fresh[:, 1]).any() else _artifact_weights(rows)
+        fresh = self._samples.add(newest)[self._next_window * self._step - self._count :]
+        weights = np.zeros(2) if np.isnan(fresh[:, 1]).any() else _artifact_weights(thinned)
         brain_uv = fresh[:, 0] - fresh[:, :2] @ weights if weights.any() else fresh[:, 0]
         self._add_windows(brain_uv, fresh[:, 2])
         spectra = self._separate.rows[~np.isnan(self._separate.rows[:, 0])]
         enough = len(spectra) >= _FEWEST_SEPARATE_WINDOWS
-        bicoherence = squared_bicoherence(spectra.astype(complex), PAIRS) if enough else None
+        bicoherence = squared_bicoherence(spectra, PAIRS) if enough else None
         return LeadMeasures(
             index=self._windows.rows[:, 0],
             amplitude_uv=self._windows.rows[:, 1],
@@ -105,7 +108,7 @@ def windows_in_mean(step: int) -> int:
 
 def find_faults(block: Block) -> list[Quality | None]:
     """What is wrong with each second. Flatness is no fault here: it is what an index of 0 means."""
-    swings_uv = np.ptp(block.seconds_uv, axis=1)
+    swings_uv = np.ptp(block.seconds_uv, axis=1).tolist()
     return [_fault(*second) for second in zip(block.missing, block.raw_uv, swings_uv, strict=True)]
 
 
@@ -120,6 +123,6 @@ def _fault(missing: bool, raw_uv: Signal, swing_uv: float) -> Quality | None:
 
 
 def _artifact_weights(rows: Signal) -> Signal:
-    lead, ear, faulty = rows[::_ICA_STRIDE].T
+    lead, ear, faulty = rows.T
     sound = (faulty == 0) & ~np.isnan(ear)
     return ear_artifact(lead[sound], ear[sound]) if sound.sum() >= WIDTH / 2 else np.zeros(2)

@@ -84,6 +84,11 @@ def test_bursts_with_steep_edges_are_not_taken_for_sensor_checks_for_long():
     assert trend.loc[100:, "index"].max(skipna=False) < 20
 
 
+def test_large_slow_waves_are_not_taken_for_drift():
+    trend = depth(80 * sine(60, 1.3) + 2 * noise(60))
+    assert trend.loc[15:, "index"].max(skipna=False) < 60
+
+
 def test_small_fast_activity_is_wake_after_wake_and_unclear_alone():
     assert depth(awake(40), 1.8 * noise(80, 5)).loc[20:, "index"].min(skipna=False) > 80
     alone = depth(1.8 * noise(60))
