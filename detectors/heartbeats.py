@@ -1,6 +1,7 @@
 """Heartbeats in a photoplethysmogram or an ECG, and the three ways in which breathing moves them.
 
-No threshold is in the signal's unit, and either polarity gives the same beats.
+No threshold is in the signal's unit, and either polarity gives the same beats. Where a
+mask of `real` samples is given, beats are sought only there.
 """
 
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from scipy import ndimage, signal
 
 from detectors.arrays import Indices, Mask, Signal
 from detectors.filters import bandpass, resample
-from detectors.sliding import moving_mean, moving_percentile, moving_rms, row_percentile
+from detectors.sliding import moving_mean, moving_percentile, moving_rms
 
 MODULATIONS = ("baseline", "amplitude", "interval")
 SHORTEST_BEAT_S = 0.27  # 220 a minute
@@ -70,7 +71,7 @@ class Heartbeats:
         }
 
 
-def pulse_beats(samples: Signal, rate_hz: float) -> Heartbeats:
+def pulse_beats(samples: Signal, rate_hz: float, real: Mask | None = None) -> Heartbeats:
     """The beats of a photoplethysmogram, each at the steepest point of its upstroke."""
     pulse = bandpass(resample(samples, rate_hz, _RATE_HZ), _RATE_HZ, None, _PULSE_TOP_HZ, 4.0)
     slope = np.gradient(pulse)
@@ -78,16 +79,16 @@ def pulse_beats(samples: Signal, rate_hz: float) -> Heartbeats:
     # A pulse rises faster than it falls, which tells which way up it was recorded.
     if np.sum(np.percentile(slope, [3, 97])) < 0:
         pulse, slope = -pulse, -slope
-    places = _peaks(slope)
+    places = _within(_peaks(slope), real, rate_hz)
     swing = np.ptp(_around(pulse, places, (-0.15, 0.15)), axis=1)
     return _beats(pulse, slope, places, swing)
 
 
-def ecg_beats(samples: Signal, rate_hz: float) -> Heartbeats:
+def ecg_beats(samples: Signal, rate_hz: float, real: Mask | None = None) -> Heartbeats:
     """The QRS complexes of an ECG, or of an EMG that carries one."""
     ecg = resample(samples, rate_hz, _RATE_HZ)
     qrs = bandpass(ecg, _RATE_HZ, *_QRS_BAND, transition_hz=8.0)
-    places = _peaks(moving_rms(qrs, round(_QRS_S * _RATE_HZ)))
+    places = _within(_peaks(moving_rms(qrs, round(_QRS_S * _RATE_HZ))), real, rate_hz)
     # Time every beat by the same wave: the one that is usually the largest.
     reach = (-0.06, 0.06)
     near = _around(qrs, places, reach)
@@ -109,6 +110,13 @@ def _peaks(strength: Signal) -> Indices:
     places = np.delete(places, np.flatnonzero(echo) + 1)
     places = _with_weak_beats(places, peaks[strength[peaks] > _WEAK_SHARE * usual])
     return np.asarray(places[_stands_out(strength, places)])
+
+
+def _within(places: Indices, real: Mask | None, rate_hz: float) -> Indices:
+    """Rounding leaves ripples on a bridged dropout, which could outnumber the beats."""
+    if real is None:
+        return places
+    return np.asarray(places[np.take(real, (places * rate_hz / _RATE_HZ).astype(int), mode="clip")])
 
 
 def _with_weak_beats(places: Indices, weak: Indices) -> Indices:
@@ -149,10 +157,11 @@ def _beats(samples: Signal, marker: Signal, places: Indices, amplitude: Signal) 
 
 
 def _likeness(shapes: Signal) -> Signal:
-    """Correlation of each row with the median row."""
+    """Correlation of each row with the median of those that resemble the next one."""
     centred = shapes - shapes.mean(axis=1, keepdims=True)
     unit = centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-300)
-    usual = row_percentile(unit.T, 50)
+    repeated = np.r_[np.sum(unit[:-1] * unit[1:], axis=1) > _LIKENESS, False]
+    usual = np.median(unit[repeated] if repeated.sum() >= _NEIGHBOURS else unit, axis=0)
     return np.asarray(unit @ usual / max(float(np.linalg.norm(usual)), 1e-300))
 
 

@@ -64,8 +64,8 @@ class Breathing:
 
 def read_pulse(channel: Channel, span: Span) -> Pulse:
     """The heartbeats of a photoplethysmogram or an ECG."""
-    samples, present = _read(channel, span, LONGEST_BEAT_S)
-    beats = (pulse_beats if channel.role == "ppg" else ecg_beats)(samples, channel.rate_hz)
+    samples, real, present = _read(channel, span, LONGEST_BEAT_S)
+    beats = (pulse_beats if channel.role == "ppg" else ecg_beats)(samples, channel.rate_hz, real)
     usable = present & beats.covered(span.times_s)
     if usable.any() and channel.resolution:
         sizes = np.interp(span.times_s, beats.times_s, beats.amplitude)
@@ -75,9 +75,9 @@ def read_pulse(channel: Channel, span: Span) -> Pulse:
 
 def read_breathing(channel: Channel, span: Span, pulse: Pulse, ecg: Channel | None) -> Breathing:
     """The breaths of a respiration channel or an EMG; `ecg` helps to take the heart out of that."""
-    samples, present = _read(channel, span, _FLAT_BREATH_S)
+    samples, real, present = _read(channel, span, _FLAT_BREATH_S)
     if channel.role == "respiratory_emg" and not channel.envelope:
-        heartbeats_s = _heartbeats_in_emg_s(samples, channel.rate_hz, span, ecg)
+        heartbeats_s = _heartbeats_in_emg_s(ecg_beats(samples, channel.rate_hz, real), span, ecg)
         samples = breathing_effort(samples, channel.rate_hz, heartbeats_s)
         floor = _EMG_DEPTH * _level(samples, channel.rate_hz, span)
     else:
@@ -92,21 +92,19 @@ def read_breathing(channel: Channel, span: Span, pulse: Pulse, ecg: Channel | No
     return Breathing(wave, breaths, present, usable)
 
 
-def _heartbeats_in_emg_s(
-    samples: Signal, rate_hz: float, span: Span, ecg: Channel | None
-) -> Signal:
-    beats = ecg_beats(samples, rate_hz)
+def _heartbeats_in_emg_s(beats: Heartbeats, span: Span, ecg: Channel | None) -> Signal:
     if ecg and beats.covered(span.times_s).mean() < _OWN_ECG_SHARE:
         beats = max(beats, read_pulse(ecg, span).beats, key=lambda each: int(each.trusted.sum()))
     return beats.times_s[beats.trusted]
 
 
-def _read(channel: Channel, span: Span, flat_s: float) -> tuple[Signal, Mask]:
+def _read(channel: Channel, span: Span, flat_s: float) -> tuple[Signal, Mask, Mask]:
+    """The bridged samples, and where they are real: at their own rate, and at the slow one."""
     stored = channel.read(*span)
     lacking = max(round(span.duration_s * channel.rate_hz) - stored.size, 0)
     padded = np.pad(stored, (0, lacking), constant_values=np.nan)
     samples, real = bridge_dropouts(padded, channel.rate_hz, flat_s)
-    return samples, real[_places(span, channel.rate_hz, real.size)]
+    return samples, real, real[_places(span, channel.rate_hz, real.size)]
 
 
 def _level(samples: Signal, rate_hz: float, span: Span) -> Signal:

@@ -73,7 +73,7 @@ def simulate_person(
     breath = np.cos(2 * np.pi * cycles) * (1 + 0.15 * sway(0.05))
 
     def moved(depth: float) -> Signal:
-        return depth * (coupling * breath + _SWAY * sway(0.6))
+        return np.asarray(depth * (coupling * breath + _SWAY * sway(0.6)))
 
     beats = np.cumsum(heartbeats_per_min / 60 * (1 + moved(_ARRHYTHMIA))) / _SLOW_HZ
     beats = beats if locked_beats is None else locked_beats * cycles

@@ -152,6 +152,16 @@ def test_a_lead_that_falls_off_midway(edf, clean, label, loose):
     assert "describe that part only" in result.warnings[0]
 
 
+@pytest.mark.parametrize("label", ["Pleth", "ECG"])
+@pytest.mark.parametrize("loose", ["flat", "white"])
+def test_beats_are_found_beside_a_longer_stretch_without_any(edf, label, loose):
+    signal = PERSON.signals[label]
+    cardiac = np.where(TIMES_S < 65, signal, signal.std() * NOTHING[loose])
+    summary = describe_crs(edf(Resp=RESP, **{label: cardiac})).summary()
+    assert 55 < summary["usable_s"] < 68
+    assert summary["heartbeats_per_min"] == pytest.approx(72, abs=3)
+
+
 def test_a_gap_stays_a_gap_and_later_times_stay_right(tmp_path, clean):
     path = tmp_path / "gap.edf"
     signals = [
