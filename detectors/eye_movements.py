@@ -20,12 +20,13 @@ _OURS = "This project"
 
 _RAPID_BAND = (0.3, 5.0)
 _SLOW_BAND = (0.1, 1.0)
-_BLINK_BAND = (0.5, 10.0)
+_BLINK_BAND = (0.2, 10.0)
 _SEARCH_S = 2.0  # how far from a peak its start and end are sought
 _APART_S = 0.25  # the eyes rest at least this long between two saccades
 _BACKGROUND_S = 60
 _QRS_S = 0.06  # at half height; a blink is wider
 _BLINK_REBOUND = 0.4
+_BLINK_RETURN = 0.4  # of the speed of its rise; an amplifier lets a saccade fall back more slowly
 
 
 @dataclass(frozen=True)
@@ -134,6 +135,10 @@ def detect_blinks(left: FilterBank, right: FilterBank, criteria: EyeCriteria) ->
     lows, highs = np.maximum(peaks - near, 0), np.minimum(peaks + near, loc.size)
     rebound = np.where(loc[peaks] > 0, run_maxima(-loc, lows, highs), run_maxima(loc, lows, highs))
     alone = rebound < _BLINK_REBOUND * np.abs(loc[peaks])
+    velocity = np.gradient(together)
+    rising = run_maxima(velocity, np.maximum(peaks - near // 4, 0), peaks + 1)
+    falling = run_maxima(-velocity, peaks, np.minimum(peaks + near // 4, loc.size))
+    alone &= falling >= _BLINK_RETURN * rising
     return event_table(
         starts[alone],
         stops[alone],

@@ -18,6 +18,7 @@ _OURS = "This project"
 EVENT_BAND = (0.3, 3.5)  # the published band
 EVENT_TRANSITION_HZ = 0.3
 _DETAIL = 1.5  # heights are read up to this multiple of the fastest slow wave
+_SLOW_SHARE = 0.4  # of the criterion; with less under 2 Hz, the height is that of faster waves
 _SLOWEST_MARGIN = 1.25  # the two halves of a real wave are seldom equal
 
 
@@ -63,9 +64,12 @@ def slow_wave_time(bank: FilterBank, criteria: SlowWaveCriteria) -> Mask:
     low_hz, high_hz = criteria.slow_wave_low_hz, criteria.slow_wave_high_hz
     # The eye reads a wave's height on the trace, where its sharper part is still present.
     detailed = bank.band(low_hz, _DETAIL * high_hz, EVENT_TRANSITION_HZ)
-    halves = half_waves(bank.band(low_hz, high_hz, EVENT_TRANSITION_HZ), bank.rate_hz, detailed)
+    smooth = bank.band(low_hz, high_hz, EVENT_TRANSITION_HZ)
+    halves = half_waves(smooth, bank.rate_hz, detailed)
+    slow_part_uv = np.abs(np.diff(half_waves(smooth, bank.rate_hz).peak_uv))
     period_s = halves.duration_s[:-1] + halves.duration_s[1:]
     counted = np.abs(np.diff(halves.peak_uv)) >= criteria.slow_wave_uv
+    counted &= slow_part_uv >= _SLOW_SHARE * criteria.slow_wave_uv
     counted &= (period_s * high_hz >= 1 - 1e-9) & (period_s * low_hz <= _SLOWEST_MARGIN)
     middles = (halves.starts + halves.stops) // 2
     return runs_to_mask(middles[:-1][counted], middles[1:][counted], bank.samples.size)

@@ -115,6 +115,22 @@
     - not nystagmus
   then: R
 
+- id: R.nystagmus
+  says: >-
+    With nystagmus, REM sleep is known by its EEG and by atonia that grow out of NREM sleep, and not
+    by the eyes.
+  source: Published method, facts of the patient
+  priority: 61
+  confidence: 0.8
+  if:
+    - nystagmus
+    - rem_like
+    - not activated
+    - chin_rise <= atonia_rise
+    - rem_like_min >= nystagmus_stretch_min
+    - after_nrem
+  then: R
+
 - id: R.by_eeg
   says: >-
     Where eye movements cannot tell (no EOG, or nystagmus), a long REM-like stretch that grows out

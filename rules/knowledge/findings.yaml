@@ -234,4 +234,5 @@
   if:
     - sleep_before_percent >= sleep_before_min_percent
     - wake_before_percent <= wake_before_max_percent
+    - any: [not nystagmus, not activated, wake_before_percent <= nystagmus_wake_before_percent]
   then: {finding: after_nrem}

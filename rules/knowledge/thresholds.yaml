@@ -250,9 +250,21 @@ sleep_before_min_percent:
   range: [0, 100]
   meaning: Least sleep before a stretch, for it to be REM sleep and not falling asleep
   source: This project, from physiology; not validated
+nystagmus_wake_before_percent:
+  value: 25
+  unit: "%"
+  range: [0, 100]
+  meaning: Most wake just before it, for an activated EEG with nystagmus
+  source: This project, from physiology; not validated
+nystagmus_stretch_min:
+  value: 2
+  unit: min
+  range: [0.5, 30]
+  meaning: Shortest REM-like stretch that is REM sleep with nystagmus and clear atonia
+  source: This project, from physiology; not validated
 wake_before_max_percent:
   value: 50
   unit: "%"
   range: [0, 100]
-  meaning: Most wake just before it
+  meaning: Most wake just before a stretch of REM sleep
   source: This project, from physiology; not validated
