@@ -93,6 +93,8 @@ class Session:
     monitor: Monitor
     warnings: Sequence[str]
     settings: Callable[[], dict[str, Any]]
+    doubts: Callable[[pd.DataFrame], list[str]] = lambda trend: []
+    """Warnings that only the readings so far can show."""
 
     def run(self, watch: Watch | None, progress: Progress) -> MonitorResult:
         """Read to the end of the feed."""
@@ -119,7 +121,7 @@ class Session:
             "leads": [lead.describe() for lead in self.leads],
             **self.settings(),
         }
-        warnings = (*recording.warnings, *self.warnings, *self.feed.warnings)
+        warnings = (*recording.warnings, *self.warnings, *self.feed.warnings, *self.doubts(trend))
         if sha256:
             warnings += _coverage_warning(trend)
         return MonitorResult(self.kind, trend, about, tuple(dict.fromkeys(warnings)))

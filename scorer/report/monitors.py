@@ -182,7 +182,7 @@ def _interval(trend: pd.DataFrame) -> dict[str, Any]:
 
 
 def _zone(low: float, high: float, name: str, colour: str) -> dict[str, Any]:
-    label = {"text": name, "textposition": "bottom left", "font": {"color": _FLAG_COLOUR}}
+    label = {"text": name, "textposition": "top center", "font": {"color": _FLAG_COLOUR}}
     place = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": low, "y1": high}
     return {**place, "fillcolor": colour, "line": {"width": 0}, "layer": "below", "label": label}
 

@@ -3,6 +3,8 @@
 import os
 from collections.abc import Sequence
 
+import pandas as pd
+
 from detectors.causal import Block
 from scorer.errors import InputError
 from scorer.monitoring.anesthesia.model import METHODS, check_method, load_model
@@ -21,6 +23,8 @@ from scorer.sleep.profile import Patient
 KIND = "anesthesia"
 PURPOSE = "the anesthesia index"
 SHORTEST_S = 15
+_STEEPEST_ROLLOFF_DB = -3.5  # the medians of the public operations are -1 to -3
+_ROLLOFF_READINGS = 6
 _FULL_BAND_HZ = 120  # under this rate, an amplifier's own filter cuts into 38-46 Hz
 
 
@@ -79,7 +83,22 @@ def anesthesia_depth(
     lead, warnings = choose_lead(feed.recording, channel)
     feed.require(SHORTEST_S, PURPOSE)
     monitor = AnesthesiaMonitor(lead.rate_hz, model=model, method=method)
-    return Session(KIND, feed, [lead], monitor, warnings, lambda: settings).run(watch, progress)
+    doubts = _narrow_band if model is None else lambda trend: []
+    session = Session(KIND, feed, [lead], monitor, warnings, lambda: settings, doubts)
+    return session.run(watch, progress)
+
+
+def _narrow_band(trend: pd.DataFrame) -> list[str]:
+    """The shipped model knows wake largely by 30-46 Hz, which many amplifiers filter out."""
+    rolloff_db = trend["rolloff_db"].dropna()
+    if len(rolloff_db) < _ROLLOFF_READINGS or rolloff_db.median() >= _STEEPEST_ROLLOFF_DB:
+        return []
+    return [
+        "The EEG falls off above 35 Hz more steeply than in the operations that the shipped model "
+        "was fitted on, probably through a low-pass filter. An awake patient may then read as "
+        "anesthetised. Record up to 70 Hz, or run `somnorules anesthesia calibrate` for this "
+        "amplifier."
+    ]
 
 
 def choose_lead(recording: Recording, label: str | None) -> tuple[Lead, list[str]]:

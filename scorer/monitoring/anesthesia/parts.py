@@ -28,7 +28,10 @@ FEATURES = {
 }
 """The inputs of the extended index. Each is free of the gain and rises toward waking."""
 
-_BANDS_HZ = ((30, 46), (11, 20), (38.5, 46), (0.5, 46), (12.5, 20.5), (0.5, 3.5), (7.5, 20.5))
+_BANDS_HZ = (
+    *((30, 46), (11, 20), (38.5, 46), (0.5, 46)),
+    *((12.5, 20.5), (0.5, 3.5), (7.5, 20.5), (28, 35.5)),
+)
 _NOISE_FLOOR_UV2 = 1e-4
 _HISTORY_S = 60  # of the suppression ratio
 _FEATURES_S = 45
@@ -103,15 +106,17 @@ class PartsMeter:
         levels_db = levels_db[active[-_FEATURES_S:]]
         entropies = self._entropies.add(np.array([entropy]))
         entropies = entropies[~np.isnan(entropies)]
-        newest = np.full(len(FEATURES), np.nan)
+        newest, rolloff_db = np.full(len(FEATURES), np.nan), math.nan
         if len(levels_db) >= _ENTROPY_S and entropies.size:
-            gamma, beta, fast, whole, sigma, delta, rhythm = levels_db.T
-            series = np.array([gamma - beta, fast - whole, sigma - delta, whole, rhythm]).T
-            low, median, high = np.percentile(series, (20, 50, 80), axis=0)
+            gamma, beta, fast, whole, sigma, delta, rhythm, below = levels_db.T
+            series = [gamma - beta, fast - whole, sigma - delta, whole, rhythm, fast - below]
+            low, median, high = np.percentile(series, (20, 50, 80), axis=1)
+            rolloff_db = median[5]
             newest[:] = *median[:2], high[1], median[2], high[3] - low[3], np.median(entropies)
             rhythmic = 10 ** (median[4] / 10) > _ANESTHETIC_RHYTHM_UV2
             self._anesthetised = bool(rhythmic and high[1] < _ANESTHETIC_FAST_DB)
-        return dict(zip(FEATURES, _mean_of_known(self._features.add(newest[None])), strict=True))
+        features = _mean_of_known(self._features.add(newest[None]))
+        return {"rolloff_db": rolloff_db, **dict(zip(FEATURES, features, strict=True))}
 
 
 def _entropies(seconds: Signal) -> dict[str, float]:

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import signal
 
 import scorer
 from scorer.monitoring.anesthesia.cases import MeasuredCase, read_bis
@@ -45,6 +46,12 @@ def test_a_recording_without_any_value_is_saved_and_says_so(cli, tmp_path):
     ran = cli("anesthesia", "run", path, "--out", tmp_path / "out")
     assert ran.status == 0
     assert "no index for 100% of the time; the commonest cause is 'flat'" in ran.err
+
+
+def test_a_low_pass_filter_draws_a_warning(tmp_path):
+    narrow = signal.sosfilt(signal.butter(4, 30, fs=125, output="sos"), awake(60))
+    result = scorer.anesthesia_depth(write_edf(tmp_path / "x.edf", {"Fp1": narrow}))
+    assert "may then read as anesthetised" in result.warnings[0]
 
 
 def test_units_do_not_matter_and_a_wrong_one_is_refused_until_a_profile_mends_it(tmp_path):

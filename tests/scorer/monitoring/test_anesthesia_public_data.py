@@ -74,3 +74,10 @@ def test_burst_suppression_is_found_and_low_voltage_wake_is_not_taken_for_it(dat
     wake = excerpt(data, 23, 0, 350)
     assert wake.loc[290:, "index"].min(skipna=False) > 80
     assert wake["index"].min() > 60
+
+
+@pytest.mark.parametrize("name", ["eegmat00", "eegmat02", "eegmat06", "eegmat10"])
+def test_wake_through_another_amplifier_is_never_silently_called_anesthesia(data, name):
+    result = scorer.anesthesia_depth(data / "awake" / f"{name}.edf")
+    warned = any("low-pass filter" in warning for warning in result.warnings)
+    assert warned == (result.trend["index"].median() < 65)
