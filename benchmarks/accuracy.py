@@ -9,13 +9,14 @@ time; time that we leave unscored counts as wrong.
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import edfio
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 import scorer
 from detectors.arrays import Signal
@@ -26,6 +27,9 @@ from scorer.sleep.background import NORMAL_HZ, NORMAL_UV
 from scorer.sleep.hypnogram import FIVE_STAGES, Hypnogram, five_stage
 from scorer.sleep.hypnogram_files import read_hypnogram
 from scorer.validation.agreement import kappa
+
+Seconds = NDArray[np.float64]
+"""A confusion matrix, in seconds."""
 
 _LABELS = (*FIVE_STAGES, "?")
 _CROP_S = 900
@@ -90,7 +94,9 @@ def read_nights(data: Path) -> list[Night]:
     ]
 
 
-def confusion(reference: Hypnogram, ours: Hypnogram, speed: float = 1, from_s: float = 0) -> Signal:
+def confusion(
+    reference: Hypnogram, ours: Hypnogram, speed: float = 1, from_s: float = 0
+) -> Seconds:
     """Seconds by the expert's stage and ours, which began at `from_s` and was played at `speed`."""
     ours_s = np.arange(0.5, ours.end_s)
     index = ((from_s + ours_s * speed - reference.onset_s) // reference.epoch_s).astype(int)
@@ -106,7 +112,7 @@ def confusion(reference: Hypnogram, ours: Hypnogram, speed: float = 1, from_s: f
     return seconds
 
 
-def changed_confusion(night: Night, change: Change, patient: Any = None) -> Signal:
+def changed_confusion(night: Night, change: Change, patient: Any = None) -> Seconds:
     """Score a changed copy of a night; each crop is scored as a recording of its own."""
     recording = read_recording(night.path)
     step_s = _CROP_S if change.cropped else recording.duration_s
@@ -133,7 +139,7 @@ def _changed(label: str, samples: Signal, rate_hz: float, change: Change) -> edf
         samples = samples + 100 * np.sin(
             2 * np.pi * change.hum_hz * np.arange(samples.size) / new_hz
         )
-    return edfio.EdfSignal(samples, new_hz, label=label, physical_dimension="uV")
+    return edfio.EdfSignal(samples.astype(np.float64), new_hz, label=label, physical_dimension="uV")
 
 
 def slow_profile(speed: float, gain: float) -> dict[str, Any]:
@@ -141,14 +147,14 @@ def slow_profile(speed: float, gain: float) -> dict[str, Any]:
     return {"background": {"frequency_hz": NORMAL_HZ * speed, "amplitude_uv": NORMAL_UV * gain}}
 
 
-def _by_group(nights: Sequence[Night], confusions: Iterable[Signal]) -> dict[str, Signal]:
-    totals: dict[str, Signal] = {}
+def _by_group(nights: Sequence[Night], confusions: Iterable[Seconds]) -> dict[str, Seconds]:
+    totals: dict[str, Seconds] = {}
     for night, seconds in zip(nights, confusions, strict=True):
         totals[night.group] = totals.get(night.group, 0 * seconds) + seconds
     return totals
 
 
-def _print_row(name: str, nights: Sequence[Night], confusions: Iterable[Signal]) -> None:
+def _print_row(name: str, nights: Sequence[Night], confusions: Iterable[Seconds]) -> None:
     totals = _by_group(nights, confusions)
     totals["pooled"] = np.sum(list(totals.values()), axis=0)
     print(f"| {name} |", *(f"{kappa(seconds):.2f} |" for seconds in totals.values()), flush=True)
@@ -163,7 +169,7 @@ def perturbed(nights: Sequence[Night]) -> None:
 def slowed(nights: Sequence[Night]) -> None:
     """Real sleep played slow and low, as a model of a slow background."""
     for speed, gain in SLOWINGS:
-        change = replace(Change(), speed=speed, gain=gain)
+        change = Change(speed=speed, gain=gain)
         for name, patient in (("with", slow_profile(speed, gain)), ("without", None)):
             row = (changed_confusion(night, change, patient) for night in nights)
             _print_row(f"speed {speed:.3g}, gain {gain}, {name} the profile", nights, row)
@@ -173,7 +179,7 @@ def left_out(nights: Sequence[Night]) -> None:
     """For each person, the others choose each threshold of `GRID`; then that person is scored."""
     results = [scorer.score(night.path, epoch_s=night.epoch_s) for night in nights]
 
-    def staged(index: int, values: dict[str, float]) -> Signal:
+    def staged(index: int, values: dict[str, float]) -> Seconds:
         ours = results[index].restage({"thresholds": values}).hypnogram
         return confusion(nights[index].reference, ours)
 
@@ -181,7 +187,7 @@ def left_out(nights: Sequence[Night]) -> None:
     default = [staged(i, {}) for i in everyone]
     tried = {(n, v): [staged(i, {n: v}) for i in everyone] for n in GRID for v in GRID[n]}
 
-    def merit(confusions: Sequence[Signal], without: int) -> float:
+    def merit(confusions: Sequence[Seconds], without: int) -> float:
         others = [i for i in everyone if i != without]
         totals = _by_group([nights[i] for i in others], [confusions[i] for i in others])
         return float(np.mean([kappa(seconds) or 0 for seconds in totals.values()]))

@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 
 from detectors.arrays import Mask, Signal
-from detectors.criteria import Criteria, criterion
+from detectors.criteria import OURS, Criteria, criterion
 from detectors.events import event_table
 from detectors.runs import find_runs, merge_runs, run_maxima
 from detectors.sliding import row_percentile, surroundings
 
 _AASM = "AASM, arousals"
-_OURS = "This project"
 
 _BASELINE_S = 30
 _PAUSE_S = 1.0
@@ -23,18 +22,22 @@ class ArousalCriteria(Criteria):
     """What makes an arousal or a movement."""
 
     arousal_rise: float = criterion(
-        4, "ratio", "Least rise of alpha or beta power over the preceding 30 s", _OURS, (1.5, 30)
+        4,
+        "ratio",
+        "Least rise of alpha or beta power in an arousal; half will do with tone",
+        OURS,
+        (1.5, 30),
     )
     arousal_min_s: float = criterion(3, "s", "Shortest arousal", _AASM, (1, 10))
     arousal_quiet_s: float = criterion(10, "s", "Quiet time before an arousal", _AASM, (1, 60))
     arousal_tone_rise: float = criterion(
-        2, "ratio", "Rise of muscle amplitude that counts as a rise in tone", _OURS, (1.1, 10)
+        2, "ratio", "Rise of muscle amplitude that counts as a rise in tone", OURS, (1.1, 10)
     )
     movement_muscle_uv: float = criterion(
-        8, "µV", "Least RMS above 16 Hz in a movement", _OURS, (5, 200)
+        8, "µV", "Least RMS above 16 Hz in a movement", OURS, (5, 200)
     )
     movement_sway_uv: float = criterion(
-        60, "µV", "Least RMS below 4 Hz in a movement", _OURS, (5, 500)
+        60, "µV", "Least RMS below 4 Hz in a movement", OURS, (5, 500)
     )
 
 

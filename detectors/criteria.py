@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
+METHOD = "Published method"
+OURS = "This project"
+
 
 @dataclass(frozen=True)
 class Criterion:

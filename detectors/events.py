@@ -1,6 +1,7 @@
 """Tables of events: `onset_s`, `duration_s`, then each kind's measures, named with their units."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -20,15 +21,28 @@ def event_table(
         "duration_s": (stops - starts) / rate_hz,
         "end_s": stops / rate_hz,
     }
-    return pd.DataFrame({**spans, **measures}, dtype=float)
+    columns = {**spans, **measures}
+    return _table(np.column_stack(list(columns.values())), tuple(columns))
+
+
+def _table(values: Signal, names: tuple[str, ...]) -> pd.DataFrame:
+    return pd.DataFrame(values.astype(float), columns=_header(names), copy=False)
+
+
+@cache
+def _header(names: tuple[str, ...]) -> pd.Index:
+    """A night makes thousands of small tables, and their headers are the slow part."""
+    return pd.Index(names)
 
 
 def on_clock(events: pd.DataFrame, speed: float = 1.0, start_s: float = 0.0) -> pd.DataFrame:
     """Events found in a piece that starts at `start_s`, played at `speed`, in the true time."""
-    names = [str(name) for name in events.columns]
+    if speed == 1 and start_s == 0:
+        return events
+    names = tuple(events.columns.tolist())
     factors = [_time_factor(name, speed) for name in names]
     shifts = [start_s * (name in _MOMENTS) for name in names]
-    return pd.DataFrame(events.to_numpy() * factors + shifts, columns=names)
+    return _table(events.to_numpy() * factors + shifts, names)
 
 
 def _time_factor(name: str, speed: float) -> float:
@@ -56,15 +70,26 @@ def touching(events: pd.DataFrame, mask: Mask, rate_hz: float) -> Mask:
     return np.asarray(before[np.clip(stops, 0, mask.size)] > before[np.clip(starts, 0, mask.size)])
 
 
-def merge_leads(by_lead: Mapping[str, pd.DataFrame], strength: str) -> pd.DataFrame:
-    """One event for those that overlap on several leads.
+def merge_leads(
+    tables: Sequence[pd.DataFrame], strengths: Sequence[Signal] | None = None
+) -> pd.DataFrame:
+    """One event for those that overlap in the tables of several leads.
 
-    It has the measures of the lead where `strength` is greatest, named in `channel`, and the
-    number of leads that showed it in `leads`.
+    It has the measures of the strongest (by default, in amplitude), the number of that one's table
+    in `lead`, and the number of leads that showed it in `leads`.
     """
-    events = pd.concat(by_lead.values(), ignore_index=True)
-    channel = np.repeat(list(by_lead), [len(found) for found in by_lead.values()])
-    events = events.assign(channel=channel).sort_values("onset_s", kind="stable")
-    group = (events["onset_s"] >= events["end_s"].cummax().shift(fill_value=-np.inf)).cumsum()
-    events["leads"] = events["channel"].groupby(group).transform("nunique")
-    return events.loc[events[strength].groupby(group).idxmax()].reset_index(drop=True)
+    names = tuple(tables[0].columns.tolist())
+    values = np.concatenate([table.to_numpy() for table in tables])
+    lead = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+    onset_s, end_s, amplitude = (
+        values[:, names.index(n)] for n in ("onset_s", "end_s", "amplitude_uv")
+    )
+    strength = amplitude if strengths is None else np.concatenate(strengths)
+    order = np.argsort(onset_s, kind="stable")
+    reach_s = np.r_[-np.inf, np.maximum.accumulate(end_s[order])][:-1]
+    group = np.empty_like(order)
+    group[order] = np.cumsum(onset_s[order] >= reach_s) - 1
+    ranked = np.lexsort((-strength, group))
+    best = ranked[np.unique(group[ranked], return_index=True)[1]]
+    leads = np.bincount(np.unique(group * len(tables) + lead) // len(tables))
+    return _table(np.column_stack([values[best], lead[best], leads]), (*names, "lead", "leads"))

@@ -7,16 +7,14 @@ import pandas as pd
 from scipy import signal
 
 from detectors.arrays import Indices, Signal
-from detectors.criteria import Criteria, criterion
+from detectors.criteria import METHOD, OURS, Criteria, criterion
 from detectors.events import event_table
 from detectors.filterbank import FilterBank
 from detectors.half_waves import half_waves
 from detectors.runs import run_maxima, run_sums
 from detectors.sliding import hold, row_percentile, surroundings
 
-_METHOD = "Published method"
 _AASM = "AASM, eye movements"
-_OURS = "This project"
 
 _RAPID_BAND = (0.3, 5.0)
 _SLOW_BAND = (0.1, 1.0)
@@ -34,28 +32,44 @@ class EyeCriteria(Criteria):
     """What makes an eye movement."""
 
     rem_product_floor_uv2: float = criterion(
-        10, "µV²", "Smaller values of -LOC x ROC are set to zero", _METHOD, (0, 1000)
+        10, "µV²", "Smaller values of -LOC x ROC are set to zero", METHOD, (0, 1000)
     )
     rem_uv: float = criterion(
-        25, "µV", "Least deflection, as the root of -LOC x ROC", _OURS, (3, 200), 3.2
+        25, "µV", "Least rapid eye movement, as the root of -LOC x ROC", OURS, (3, 200), 3.2
     )
-    rem_max_uv: float = criterion(500, "µV", "A larger deflection is artifact", _OURS, (201, 5000))
+    rem_max_uv: float = criterion(
+        500, "µV", "A larger deflection of the EOG is artifact", OURS, (201, 5000)
+    )
     rem_prominence: float = criterion(
-        5, "ratio", "Least speed over the usual speed of the surrounding minute", _OURS, (0, 30), 0
+        5,
+        "ratio",
+        "Least speed of a rapid eye movement over the usual speed of the EOG",
+        OURS,
+        (0, 30),
+        0,
     )
     rem_rise_s: float = criterion(
-        0.35, "s", "Longest rise of a rapid movement, taken at its top speed", _OURS, (0.1, 1)
+        0.35, "s", "Longest rise of a rapid movement, taken at its top speed", OURS, (0.1, 1)
     )
-    slow_eye_uv: float = criterion(20, "µV", "Least slow deflection", _OURS, (3, 200))
-    slow_eye_min_s: float = criterion(1, "s", "Shortest slow deflection", _AASM, (0.5, 3))
+    slow_eye_uv: float = criterion(20, "µV", "Least height of a slow eye movement", OURS, (3, 200))
+    slow_eye_min_s: float = criterion(
+        1, "s", "Shortest swing of a slow eye movement", _AASM, (0.5, 3)
+    )
     slow_eye_correlation: float = criterion(
-        0.6, "ratio", "Least anticorrelation of the two leads in a slow movement", _OURS, (0, 1)
+        0.6, "ratio", "Least anticorrelation of the two leads in a slow movement", OURS, (0, 1)
     )
     eye_over_eeg: float = criterion(
-        0.75, "ratio", "Least deflection over that of the EEG at the time", _OURS, (0, 5), 0
+        0.75,
+        "ratio",
+        "Least height of an eye movement over that of the EEG at the time",
+        OURS,
+        (0, 5),
+        0,
     )
-    blink_uv: float = criterion(40, "µV", "Least height of a blink", _OURS, (10, 300))
-    blink_max_s: float = criterion(0.25, "s", "Greatest width at half height", _OURS, (0.1, 0.6))
+    blink_uv: float = criterion(40, "µV", "Least height of a blink", OURS, (10, 300))
+    blink_max_s: float = criterion(
+        0.25, "s", "Greatest width of a blink, at half height", OURS, (0.1, 0.6)
+    )
 
 
 def detect_rapid_eye_movements(

@@ -6,13 +6,15 @@ from functools import lru_cache
 from typing import Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 
 from detectors.arrays import Band, Signal
 from detectors.filters import bandpass_taps
 
-_MARGIN_S = 30  # mirrored at both ends, so that the longest filter does not wrap around
+_MARGIN_S = 20  # half of the longest filter, which would otherwise wrap around
+_SEGMENT_S = 120
 _NOTCH_EDGE_HZ = 0.5
 
 
@@ -23,9 +25,13 @@ class FilterBank:
         self.samples: Signal = np.asarray(samples, dtype=np.float32)
         self.rate_hz = rate_hz
         self._margin = round(_MARGIN_S * rate_hz)
-        self._length: int = fft.next_fast_len(samples.size + 2 * self._margin, real=True)
-        after = self._length - samples.size - self._margin
-        self._spectrum = fft.rfft(np.pad(self.samples, (self._margin, after), mode="reflect"))
+        # Overlap-save: many short transforms at once are far quicker than one long one.
+        wanted = min(samples.size, round(_SEGMENT_S * rate_hz)) + 2 * self._margin
+        self._length: int = fft.next_fast_len(wanted, real=True)
+        step = self._length - 2 * self._margin
+        after = self._margin - samples.size % -step
+        padded = np.pad(self.samples, (self._margin, after), mode="reflect")
+        self._spectrum = fft.rfft(sliding_window_view(padded, self._length)[::step])
         self._bands: dict[tuple[float | None, ...], Signal] = {}
 
     def replayed(self, speed: float) -> Self:
@@ -63,8 +69,8 @@ class FilterBank:
         return np.asarray(self.band(low_hz, high_hz, transition_hz) + np.complex64(1j) * quadrature)
 
     def _restore(self, spectrum: NDArray[np.complex64]) -> Signal:
-        padded = fft.irfft(spectrum, self._length)
-        return np.asarray(padded[self._margin : self._margin + self.samples.size])
+        segments = fft.irfft(spectrum, self._length)[:, self._margin : -self._margin]
+        return np.asarray(segments.ravel()[: self.samples.size])
 
 
 @lru_cache(maxsize=96)

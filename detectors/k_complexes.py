@@ -9,7 +9,7 @@ from detectors.arrays import Indices, Signal
 from detectors.criteria import Criteria, criterion
 from detectors.filterbank import FilterBank
 from detectors.half_waves import half_waves, measure_waves
-from detectors.sliding import hold, row_percentile, surroundings
+from detectors.sliding import PEAK_TO_PEAK_PER_RMS, hold, row_percentile, surroundings
 
 _RK = "R&K 1968, stage 2"
 _DREAMS = "Fitted to the DREAMS K-complex marks"
@@ -17,6 +17,7 @@ _DREAMS = "Fitted to the DREAMS K-complex marks"
 _SHAPE_BAND = (0.5, 3.0)
 _PEAK_BAND = (0.5, 6.0)  # keeps the sharp first wave whole
 _BACKGROUND_S = 30
+_THINNING_S = 0.1
 _LEAST_SHARE = 0.2  # of the swing in each phase: a blink or an electrode pop has only one
 
 
@@ -24,14 +25,16 @@ _LEAST_SHARE = 0.2  # of the swing in each phase: a blink or an electrode pop ha
 class KComplexCriteria(Criteria):
     """What makes a K-complex."""
 
-    k_complex_uv: float = criterion(75, "µV", "Least peak-to-peak amplitude", _DREAMS, (10, 300))
+    k_complex_uv: float = criterion(
+        75, "µV", "Least peak-to-peak amplitude of a K-complex", _DREAMS, (10, 300)
+    )
     k_complex_prominence: float = criterion(
-        4, "ratio", "Least amplitude over that of the surrounding EEG", _DREAMS, (1, 10)
+        4, "ratio", "Least height of a K-complex over the surrounding EEG", _DREAMS, (1, 10)
     )
     k_complex_min_s: float = criterion(0.5, "s", "Shortest K-complex", _RK, (0.2, 1))
     k_complex_max_s: float = criterion(2, "s", "Longest K-complex", _DREAMS, (1.1, 4))
     k_complex_swing_s: float = criterion(
-        0.7, "s", "Longest time from one peak to the other", _DREAMS, (0.2, 2)
+        0.7, "s", "Longest time between the two peaks of a K-complex", _DREAMS, (0.2, 2)
     )
 
 
@@ -54,10 +57,10 @@ def detect_k_complexes(bank: FilterBank, criteria: KComplexCriteria) -> pd.DataF
 
 def _background_uv(detailed: Signal, bank: FilterBank) -> Signal:
     """Peak-to-peak amplitude of the ordinary waves around each sample."""
-    thinning, step = bank.width(0.1), 10
-    around = surroundings(np.abs(detailed[::thinning]), _BACKGROUND_S * step, step)
-    sine_per_median = 2 * np.sqrt(2)
-    level = np.maximum(sine_per_median * row_percentile(around, 50), 1e-6)
+    thinning, step = bank.width(_THINNING_S), 20
+    around = surroundings(np.abs(detailed[::thinning]), round(_BACKGROUND_S / _THINNING_S), step)
+    # The median of a rectified sine equals its RMS.
+    level = np.maximum(PEAK_TO_PEAK_PER_RMS * row_percentile(around, 50), 1e-6)
     return hold(level, thinning * step, detailed.size)
 
 

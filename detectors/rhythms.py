@@ -6,12 +6,9 @@ import numpy as np
 from scipy import ndimage
 
 from detectors.arrays import Band, Mask, Signal
-from detectors.criteria import Criteria, criterion
+from detectors.criteria import METHOD, OURS, Criteria, criterion
 from detectors.filterbank import FilterBank
 from detectors.spectra import band_power, short_time_power
-
-_METHOD = "Published method"
-_OURS = "This project"
 
 DELTA = (0.5, 2.0)
 THETA = (2.0, 7.0)  # R&K's mixed frequencies
@@ -29,11 +26,15 @@ class RhythmCriteria(Criteria):
         0.42,
         "ratio",
         "Least share of the power in a rhythm's band",
-        _METHOD + ": the share at a correlation of 0.65",
+        METHOD + ": the share at a correlation of 0.65",
         (0.1, 0.95),
     )
     delta_relative_power: float = criterion(
-        0.6, "ratio", "The same for delta, which is strong in any EEG", _OURS, (0.1, 0.95)
+        0.6,
+        "ratio",
+        "Least share of the power for delta, which is strong in any EEG",
+        OURS,
+        (0.1, 0.95),
     )
 
 

@@ -22,10 +22,9 @@ def merge_runs(starts: Indices, stops: Indices, gap: float) -> tuple[Indices, In
 
 def runs_to_mask(starts: Indices, stops: Indices, length: int) -> Mask:
     """True inside the runs, which may overlap or reach past either end."""
-    steps = np.zeros(length + 1, dtype=np.int32)
-    np.add.at(steps, np.clip(starts, 0, length), 1)
-    np.add.at(steps, np.clip(stops, 0, length), -1)
-    return np.cumsum(steps[:-1], dtype=np.int32) > 0
+    order = np.argsort(starts, kind="stable")
+    edges = np.clip(np.column_stack(merge_runs(starts[order], stops[order], 0)).ravel(), 0, length)
+    return np.repeat(np.arange(edges.size + 1) % 2 == 1, np.diff(edges, prepend=0, append=length))
 
 
 def keep_long_runs(mask: Mask, shortest: float) -> Mask:
@@ -37,7 +36,9 @@ def keep_long_runs(mask: Mask, shortest: float) -> Mask:
 
 def run_sums(values: Signal | Mask, starts: Indices, stops: Indices) -> Signal:
     """Sum of `values` within each run. Runs must not be empty."""
-    return _reduce(np.add, values.astype(np.result_type(values, np.float32)), starts, stops)
+    return _reduce(
+        np.add, values.astype(np.result_type(values, np.float32), copy=False), starts, stops
+    )
 
 
 def run_maxima(values: Signal, starts: Indices, stops: Indices) -> Signal:
@@ -46,12 +47,18 @@ def run_maxima(values: Signal, starts: Indices, stops: Indices) -> Signal:
 
 
 def run_peaks(values: Signal, starts: Indices, stops: Indices) -> Indices:
-    """Where `values` is largest within each run."""
-    peaks = [a + values[a:b].argmax() for a, b in zip(starts.tolist(), stops.tolist(), strict=True)]
-    return np.array(peaks, dtype=np.intp)
+    """Where `values` is largest within each run. It is meant for short runs."""
+    longest = int((stops - starts).max(initial=1))
+    inside = np.minimum(starts[:, None] + np.arange(longest), stops[:, None] - 1)
+    return np.asarray(starts + values[inside].argmax(axis=1))
 
 
 def _reduce(operation: np.ufunc, values: Signal, starts: Indices, stops: Indices) -> Signal:
+    lengths = stops - starts
+    if lengths.sum() < values.size // 4:  # few runs: leave out what lies between them
+        firsts = np.cumsum(lengths) - lengths
+        inside = np.repeat(starts - firsts, lengths) + np.arange(lengths.sum())
+        return np.asarray(operation.reduceat(values[inside], firsts))
     edges = np.column_stack([starts, stops]).ravel()
     # One more sample lets a run end where the signal does.
     return np.asarray(operation.reduceat(np.append(values, values[-1:]), edges)[::2])

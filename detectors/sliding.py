@@ -6,6 +6,8 @@ from scipy import ndimage
 
 from detectors.arrays import Mask, Signal
 
+PEAK_TO_PEAK_PER_RMS = 2 * 2**0.5  # of a sine
+
 
 def moving_mean(samples: Signal, width: int) -> Signal:
     """Mean of the `width` samples around each sample, by a running sum."""

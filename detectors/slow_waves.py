@@ -6,14 +6,12 @@ import numpy as np
 import pandas as pd
 
 from detectors.arrays import Mask
-from detectors.criteria import Criteria, criterion
+from detectors.criteria import METHOD, OURS, Criteria, criterion
 from detectors.filterbank import FilterBank
 from detectors.half_waves import half_waves, measure_waves
 from detectors.runs import runs_to_mask
 
-_METHOD = "Published method"
 _RK = "R&K 1968, stages 3 and 4"
-_OURS = "This project"
 
 EVENT_BAND = (0.3, 3.5)  # the published band
 EVENT_TRANSITION_HZ = 0.3
@@ -26,13 +24,23 @@ _SLOWEST_MARGIN = 1.25  # the two halves of a real wave are seldom equal
 class SlowWaveCriteria(Criteria):
     """What makes a slow wave, and what counts toward slow-wave time."""
 
-    slow_wave_trough_min_uv: float = criterion(40, "µV", "Shallowest trough", _METHOD, (5, 150))
-    slow_wave_trough_max_uv: float = criterion(300, "µV", "Deepest trough", _METHOD, (151, 1000))
-    slow_wave_crest_min_uv: float = criterion(10, "µV", "Lowest crest", _METHOD, (0, 100))
-    slow_wave_crest_max_uv: float = criterion(200, "µV", "Highest crest", _METHOD, (101, 1000))
-    slow_wave_negative_s: float = criterion(0.3, "s", "Shortest negative phase", _METHOD, (0.1, 1))
+    slow_wave_trough_min_uv: float = criterion(
+        40, "µV", "Shallowest trough of a slow wave", METHOD, (5, 150)
+    )
+    slow_wave_trough_max_uv: float = criterion(
+        300, "µV", "Deepest trough of a slow wave", METHOD, (151, 1000)
+    )
+    slow_wave_crest_min_uv: float = criterion(
+        10, "µV", "Lowest crest of a slow wave", METHOD, (0, 100)
+    )
+    slow_wave_crest_max_uv: float = criterion(
+        200, "µV", "Highest crest of a slow wave", METHOD, (101, 1000)
+    )
+    slow_wave_negative_s: float = criterion(
+        0.3, "s", "Shortest negative phase of a slow wave", METHOD, (0.1, 1)
+    )
     slow_wave_drift_s: float = criterion(
-        1.5, "s", "A phase longer than this is baseline drift", _OURS, (1.01, 4)
+        1.5, "s", "A half-wave longer than this is baseline drift", OURS, (1.01, 4)
     )
     slow_wave_uv: float = criterion(
         75, "µV", "Least peak-to-peak amplitude for slow-wave time", _RK, (10, 300)

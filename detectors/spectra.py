@@ -1,28 +1,45 @@
 """Short-time spectra and band powers."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft, signal
 
-from detectors.arrays import Band, Signal
+from detectors.arrays import Band, Indices, Signal
 
 
 def short_time_fourier(
-    samples: Signal, width: int, step: int, window: str = "hann"
+    samples: Signal, width: int, step: int, window: str = "hann", only: Indices | None = None
 ) -> NDArray[np.complex128]:
-    """Fourier transform of each window of `width` samples, its mean removed; one row a window."""
+    """Fourier transform of each window of `width` samples, its mean removed; one row a window.
+
+    `only` picks some of the windows.
+    """
     frames = sliding_window_view(samples, width)[::step]
-    taper = signal.get_window(window, width).astype(samples.dtype)
-    return np.asarray(fft.rfft((frames - frames.mean(axis=1, keepdims=True)) * taper))
+    frames = frames if only is None else frames[only]
+    frames = frames - frames.mean(axis=1, keepdims=True)
+    frames *= _taper(window, width).astype(frames.dtype)
+    return np.asarray(fft.rfft(frames))
+
+
+@lru_cache(maxsize=32)
+def _taper(window: str, width: int) -> Signal:
+    return np.asarray(signal.get_window(window, width))
 
 
 def short_time_power(
-    samples: Signal, rate_hz: float, width: int, step: int, window: str = "hann"
+    samples: Signal,
+    rate_hz: float,
+    width: int,
+    step: int,
+    window: str = "hann",
+    only: Indices | None = None,
 ) -> tuple[Signal, Signal]:
     """Frequencies, and the one-sided power density of each window. Their mean is Welch's."""
-    spectra = short_time_fourier(samples, width, step, window)
-    scale = 2 / (rate_hz * float(np.sum(signal.get_window(window, width) ** 2)))
+    spectra = short_time_fourier(samples, width, step, window, only)
+    scale = 2 / (rate_hz * float(np.sum(_taper(window, width) ** 2)))
     density = (spectra.real**2 + spectra.imag**2) * scale
     density[:, [0, -1] if width % 2 == 0 else [0]] /= 2
     return fft.rfftfreq(width, 1 / rate_hz), density
@@ -34,4 +51,7 @@ def band_power(frequencies_hz: Signal, density: Signal, band: Band) -> Signal:
     inside_hz = np.minimum(frequencies_hz + step_hz / 2, band[1]) - np.maximum(
         frequencies_hz - step_hz / 2, band[0]
     )
-    return np.asarray(density @ np.maximum(inside_hz, 0).astype(density.dtype))
+    bins = slice(*np.searchsorted(frequencies_hz, (band[0] - step_hz / 2, band[1] + step_hz / 2)))
+    weights = inside_hz[bins].astype(density.dtype)
+    # Not a matrix product: that would wake the threads of BLAS, which fight ours for the cores.
+    return np.asarray(np.einsum("...f,f->...", density[..., bins], weights))

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from detectors.arrays import Band, Indices, Mask, Signal
-from detectors.criteria import Criteria, criterion
+from detectors.criteria import METHOD, Criteria, criterion
 from detectors.events import event_table
 from detectors.filterbank import FilterBank
-from detectors.runs import find_runs, merge_runs, run_maxima, run_peaks, run_sums
+from detectors.runs import find_runs, merge_runs, run_maxima, run_peaks, run_sums, runs_to_mask
 from detectors.sliding import hold, moving_mean, moving_rms, surroundings
 from detectors.spectra import band_power, short_time_power
 
-_METHOD = "Published method"
 _DREAMS = "Fitted to the DREAMS spindle marks"
 
 _RMS_WINDOW_S = 0.3  # for the RMS and the correlation, as in A7
@@ -28,33 +27,49 @@ _TRANSITION_HZ = 0.5  # a sharp edge keeps alpha out
 class SpindleCriteria(Criteria):
     """What makes a spindle."""
 
-    spindle_low_hz: float = criterion(11, "Hz", "Lower edge of the spindle band", _METHOD, (8, 13))
-    spindle_high_hz: float = criterion(16, "Hz", "Upper edge of the band", _METHOD, (13.5, 18))
+    spindle_low_hz: float = criterion(11, "Hz", "Lower edge of the spindle band", METHOD, (8, 13))
+    spindle_high_hz: float = criterion(
+        16, "Hz", "Upper edge of the spindle band", METHOD, (13.5, 18)
+    )
     slow_spindle_low_hz: float = criterion(
-        5, "Hz", "Lowest frequency of a slowed spindle", _METHOD, (3, 10)
+        5, "Hz", "Lowest frequency of a slowed spindle", METHOD, (3, 10)
     )
     spindle_broad_low_hz: float = criterion(
         4, "Hz", "Lower edge of the band that a spindle is compared with", _DREAMS, (0.5, 6), 0.5
     )
     spindle_broad_high_hz: float = criterion(
-        30, "Hz", "Upper edge of the band that a spindle is compared with", _METHOD, (20, 40)
+        30, "Hz", "Upper edge of the band that a spindle is compared with", METHOD, (20, 40)
     )
     spindle_relative_power: float = criterion(
-        0.4, "ratio", "Least share of the power in the spindle band", _DREAMS, (0.05, 0.9), 0.25
+        0.4,
+        "ratio",
+        "Least share of the power in the band of a spindle",
+        _DREAMS,
+        (0.05, 0.9),
+        0.25,
     )
     spindle_correlation: float = criterion(
-        0.65, "ratio", "Least correlation of the narrow and the broad signal", _METHOD, (0.1, 0.95)
+        0.65,
+        "ratio",
+        "Least correlation of the spindle band and the broad band",
+        METHOD,
+        (0.1, 0.95),
     )
     spindle_rms_sd: float = criterion(
-        1.5, "SD", "Least rise of the RMS above its mean over five minutes", _METHOD, (0, 6)
+        1.5, "SD", "Least rise of a spindle's RMS above its mean over five minutes", METHOD, (0, 6)
     )
     spindle_prominence: float = criterion(
-        2.7, "ratio", "Least peak RMS over the median of five minutes", _DREAMS, (0, 10), 0
+        2.7,
+        "ratio",
+        "Least peak RMS of a spindle over the median of five minutes",
+        _DREAMS,
+        (0, 10),
+        0,
     )
     spindle_merge_s: float = criterion(
         0.2, "s", "Bursts closer than this are one spindle", _DREAMS, (0, 1), 0.5
     )
-    spindle_min_s: float = criterion(0.3, "s", "Shortest spindle", _METHOD, (0.1, 1))
+    spindle_min_s: float = criterion(0.3, "s", "Shortest spindle", METHOD, (0.1, 1))
     spindle_max_s: float = criterion(2.5, "s", "Longest spindle", _DREAMS, (1.1, 5), 2)
 
 
@@ -68,10 +83,12 @@ def detect_spindles(
     broad = bank.band(*broad_band)
     rms = moving_rms(narrow, bank.width(_RMS_WINDOW_S))
     limit, median = _baseline(rms, bank, criteria.spindle_rms_sd)
-    share = _relative_power(broad, bank, band, broad_band)
-    burst = (rms > limit) & (share > criteria.spindle_relative_power)
-    burst &= _correlated(narrow, rms, broad, bank, criteria.spindle_correlation)
-    starts, stops = merge_runs(*find_runs(burst), bank.width(criteria.spindle_merge_s))
+    burst = (rms > limit) & _correlated(narrow, rms, broad, bank, criteria.spindle_correlation)
+    gap = bank.width(criteria.spindle_merge_s)
+    candidate = runs_to_mask(*merge_runs(*find_runs(burst), gap), burst.size)
+    share = _relative_power(broad, bank, band, broad_band, candidate)
+    burst &= share > criteria.spindle_relative_power
+    starts, stops = merge_runs(*find_runs(burst), gap)
     duration_s = (stops - starts) / bank.rate_hz
     prominence = run_maxima(rms, starts, stops) / np.maximum(median[starts], 1e-6)
     keep = (duration_s >= criteria.spindle_min_s) & (duration_s <= criteria.spindle_max_s)
@@ -93,13 +110,20 @@ def _baseline(rms: Signal, bank: FilterBank, deviations: float) -> tuple[Signal,
     return hold(limit, thinning * step, rms.size), hold(median, thinning * step, rms.size)
 
 
-def _relative_power(broad: Signal, bank: FilterBank, band: Band, broad_band: Band) -> Signal:
+def _relative_power(
+    broad: Signal, bank: FilterBank, band: Band, broad_band: Band, wanted: Mask
+) -> Signal:
+    """The band's share of the power where it is `wanted`, which is seldom."""
     width, step = bank.width(_POWER_WINDOW_S), bank.width(_POWER_STEP_S)
-    frequencies, density = short_time_power(np.pad(broad, width // 2), bank.rate_hz, width, step)
+    share = np.zeros((broad.size + step // 2) // step + 1, dtype=np.float32)
+    frames = np.unique((np.flatnonzero(wanted) + step // 2) // step)
+    padded = np.pad(broad, (width // 2, width))
+    frequencies, density = short_time_power(padded, bank.rate_hz, width, step, only=frames)
     spread_hz = 0.5 / _POWER_WINDOW_S  # the window smears a frequency this far
     inside = band_power(frequencies, density, (band[0], band[1] + spread_hz))
     total = band_power(frequencies, density, broad_band)
-    return hold(inside / np.maximum(total, 1e-12), step, broad.size)
+    share[frames] = inside / np.maximum(total, 1e-12)
+    return hold(share, step, broad.size)
 
 
 def _correlated(narrow: Signal, rms: Signal, broad: Signal, bank: FilterBank, least: float) -> Mask:

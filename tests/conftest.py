@@ -1,6 +1,7 @@
 """Shared fixtures: the public recordings, the command line, and the rule that CI skips nothing."""
 
 import os
+import shutil
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +24,13 @@ def data():
     if not DATA.is_dir():
         pytest.skip("the public recordings are absent: set SOMNORULES_DATA to their folder")
     return DATA
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """The browser's program."""
+    program = shutil.which(os.environ.get("SOMNORULES_CHROMIUM", "chromium"))
+    return program or pytest.skip("no Chromium: put it on PATH, or set SOMNORULES_CHROMIUM")
 
 
 @dataclass

@@ -49,7 +49,7 @@ arousals:
 late_arousals:
   {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Arousals after the epoch's last spindle or K-complex"}
 late_tone_arousals:
-  {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Those of them that come with a rise in tone"}
+  {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Arousals with a rise in tone after the epoch's last spindle or K-complex"}
 
 # Muscle
 chin_uv:
@@ -87,7 +87,7 @@ muscle_theta_db:
 voltage_change_db:
   {kind: number, scope: context, unit: dB, spread: 0.6, meaning: "Delta and the spindle band, against the patient's stage 2"}
 voltage_around_db:
-  {kind: number, scope: context, unit: dB, spread: 0.6, meaning: "The median of that over the surrounding two and a half minutes"}
+  {kind: number, scope: context, unit: dB, spread: 0.6, meaning: "Delta and the spindle band of the surrounding 2.5 minutes, against the patient's stage 2"}
 theta_beta_change_db:
   {kind: number, scope: context, unit: dB, spread: 0.8, meaning: "Theta over beta, against the patient's stage 2"}
 muscle_rise_db:
@@ -109,7 +109,7 @@ nrem_distance_min:
 stage2_gap_min:
   {kind: number, scope: context, unit: min, spread: 0.3, meaning: "Length of the gap between two signs of stage 2 in which the epoch lies"}
 rems_in_gap:
-  {kind: flag, scope: context, unit: yes/no, meaning: "That gap holds an epoch with the signs of REM sleep"}
+  {kind: flag, scope: context, unit: yes/no, meaning: "The gap between two signs of stage 2 holds the eye movements of REM sleep"}
 arousal_since_sign:
   {kind: flag, scope: context, unit: yes/no, meaning: "An arousal has come since the last sign of stage 2"}
 tone_arousal_since_sign:
@@ -119,13 +119,13 @@ rem_ahead:
 rem_like_min:
   {kind: number, scope: context, unit: min, spread: 0.7, meaning: "Length of the REM-like stretch in which the epoch lies"}
 stretch_waking_percent:
-  {kind: number, scope: context, unit: "%", spread: 4, meaning: "Mean waking index of that stretch"}
+  {kind: number, scope: context, unit: "%", spread: 4, meaning: "Mean waking index of the REM-like stretch"}
 stretch_rems:
-  {kind: number, scope: context, unit: count, spread: 0.5, meaning: "Rapid eye movements in that stretch"}
+  {kind: number, scope: context, unit: count, spread: 0.5, meaning: "Rapid eye movements in the REM-like stretch"}
 sleep_before_percent:
-  {kind: number, scope: context, unit: "%", spread: 7, meaning: "Share of NREM sleep, or of a stretch grown out of it, in the ten minutes before that stretch"}
+  {kind: number, scope: context, unit: "%", spread: 7, meaning: "Share of NREM sleep, or of REM sleep grown out of it, in the ten minutes before the REM-like stretch"}
 wake_before_percent:
-  {kind: number, scope: context, unit: "%", spread: 7, meaning: "Share of wake in the three minutes before that stretch"}
+  {kind: number, scope: context, unit: "%", spread: 7, meaning: "Share of wake in the three minutes before the REM-like stretch"}
 
 # The patient
 nystagmus:

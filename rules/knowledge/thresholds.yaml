@@ -48,7 +48,7 @@ activated_change_db:
   unit: dB
   range: [-15, 0]
   learnable: true
-  meaning: Fall of theta over beta, from stage 2, that does the same
+  meaning: Fall of theta over beta, from stage 2, that makes an activated EEG
   source: Fitted to the public recordings
 like_sleep_change_db:
   value: -1.5
@@ -107,13 +107,13 @@ slowed_with_waves_db:
   value: 14
   unit: dB
   range: [5, 35]
-  meaning: Delta over beta that is enough where slow waves fill a fifth of the epoch
+  meaning: Delta over beta from which the EEG is slowed, where slow waves fill a fifth of the epoch
   source: Fitted to the public recordings
 slowed_theta_db:
   value: 8.5
   unit: dB
   range: [0, 25]
-  meaning: Theta over beta that tells such slowing from sweat and eye artifact
+  meaning: Theta over beta that tells the slowing of sleep from sweat and eye artifact
   source: Fitted to the public recordings
 spindling_db:
   value: 5
@@ -132,7 +132,7 @@ lowish_voltage_db:
   value: -1
   unit: dB
   range: [-10, 3]
-  meaning: The fall that is enough where the surrounding epochs are of low voltage
+  meaning: Fall of delta and the spindle band that makes a low-voltage EEG among low-voltage epochs
   source: Fitted to the public recordings
 low_voltage_slow_percent:
   value: 12
@@ -163,7 +163,7 @@ stage4_percent:
   value: 50
   unit: "%"
   range: [20, 95]
-  meaning: Slow-wave time above which it is stage 4
+  meaning: Slow-wave time above which an epoch is stage 4
   source: R&K 1968, stage 4
 stage3_sure_percent:
   value: 40
@@ -197,7 +197,7 @@ deep_db:
   value: 20
   unit: dB
   range: [10, 40]
-  meaning: Delta over beta that must go with it
+  meaning: Delta over beta that low slow waves need to make slow-wave sleep
   source: Fitted to the public recordings
 near_sleep_min:
   value: 20
@@ -212,13 +212,13 @@ atonia_tone:
   unit: ratio
   range: [1, 10]
   learnable: true
-  meaning: Chin tone over the lowest that is still the lowest
+  meaning: Chin tone over the recording's lowest that is still atonia
   source: This project, from physiology; not validated
 atonia_rise:
   value: 0.85
   unit: ratio
   range: [0.1, 2]
-  meaning: Chin tone over that of NREM sleep that is atonia too
+  meaning: Chin tone over that of NREM sleep that is atonia
   source: This project, from physiology; not validated
 rem_muscle_rise_db:
   value: 4
@@ -248,13 +248,13 @@ sleep_before_min_percent:
   value: 40
   unit: "%"
   range: [0, 100]
-  meaning: Least sleep before a stretch, for it to be REM sleep and not falling asleep
+  meaning: Least sleep before a REM-like stretch, for it to be REM sleep and not falling asleep
   source: This project, from physiology; not validated
 nystagmus_wake_before_percent:
   value: 25
   unit: "%"
   range: [0, 100]
-  meaning: Most wake just before it, for an activated EEG with nystagmus
+  meaning: Most wake just before a stretch of REM sleep, for an activated EEG with nystagmus
   source: This project, from physiology; not validated
 nystagmus_stretch_min:
   value: 2

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from detectors.arrays import Indices, Mask, Signal
-from detectors.criteria import Criteria, criterion
+from detectors.criteria import METHOD, OURS, Criteria, criterion
 from detectors.runs import find_runs, keep_long_runs
 from detectors.sliding import consecutive, moving_percentile
 from detectors.spectra import band_power, short_time_power
@@ -17,9 +17,9 @@ PROBLEMS = ("gap", "flat", "clipped", "noisy")
 Problems = dict[str, Mask]
 """For each kind of problem, the seconds that have it."""
 
-_OURS = "This project"
 _LOW_BAND, _HIGH_BAND = (1.0, 8.0), (13.0, 20.0)
 _LASTING_S = 60  # a clenched jaw can flatten the spectrum too, but seldom for so long
+_FEW_LEVELS = 50  # in so coarse a signal, the extremes are often met by chance
 _RAIL_SHARE = 0.002  # of the range: this near to a limit is on it
 
 
@@ -28,29 +28,29 @@ class QualityCriteria(Criteria):
     """When a second of a lead is spoiled."""
 
     flat_uv: float = criterion(
-        0.5, "µV", "A lead that moves less than this in a second is flat", _OURS, (0, 20)
+        0.5, "µV", "A lead that moves less than this in a second is flat", OURS, (0, 20)
     )
     clipped_percent: float = criterion(
-        10, "%", "Share of a second at the limit of the range that spoils it", _OURS, (1, 100)
+        10, "%", "Share of a second at the limit of the range that spoils it", OURS, (1, 100)
     )
     noisy_uv: float = criterion(
-        300, "µV", "An EEG or EOG of a higher RMS in a second is artifact", _OURS, (50, 5000)
+        300, "µV", "An EEG or EOG of a higher RMS in a second is artifact", OURS, (50, 5000)
     )
     noisy_ratio: float = criterion(
-        5, "ratio", "An EEG lead this many times the median of the others is noisy", _OURS, (2, 50)
+        5, "ratio", "An EEG lead this many times the median of the others is noisy", OURS, (2, 50)
     )
     use_ica: float = criterion(
         1,
         "1 or 0",
         "Whether ICA removes eye, heart and muscle artifacts",
-        "Published method",
+        METHOD,
         (0, 1),
     )
     open_lead_ratio: float = criterion(
         1.4,
         "ratio",
         "A minute with less density at 1-8 Hz than this, against 13-20 Hz, is noise and not EEG",
-        _OURS,
+        OURS,
         (0, 5),
     )
 
@@ -72,7 +72,7 @@ def stored_problems(
 
 
 def _second_edges(size: int, rate_hz: float, seconds: int) -> Indices:
-    return np.minimum(np.arange(seconds) * rate_hz, size - 1).astype(np.intp)
+    return np.asarray(np.minimum(np.arange(seconds) * rate_hz, size - 1), dtype=np.intp)
 
 
 def _clipped(lead: Lead, samples: Signal, edges: Indices, criteria: QualityCriteria) -> Mask:
@@ -82,7 +82,7 @@ def _clipped(lead: Lead, samples: Signal, edges: Indices, criteria: QualityCrite
     top, bottom = np.fmax.reduce(samples), np.fmin.reduce(samples)
     railed = (samples == top) | (samples == bottom)
     steps = (top - bottom) / max(lead.channels[0].resolution or 0, 1e-9)
-    railed &= steps > 1 / _RAIL_SHARE / 10  # with few levels, the extremes are often met by chance
+    railed &= steps > _FEW_LEVELS
     if len(lead.channels) == 1 and (limits := lead.channels[0].range):
         margin = min(_RAIL_SHARE * (limits[1] - limits[0]), 1.0)
         railed |= (samples <= limits[0] + margin) | (samples >= limits[1] - margin)

@@ -8,7 +8,7 @@ from scipy import ndimage
 from detectors.arrays import Band, Signal
 from detectors.filters import bandpass
 from detectors.rhythms import ALPHA
-from detectors.sliding import moving_rms
+from detectors.sliding import PEAK_TO_PEAK_PER_RMS, moving_rms
 from detectors.spectra import band_power, short_time_power
 from scorer.recording.lead import Lead
 from scorer.sleep.measurements import Background, MeasureSettings
@@ -23,12 +23,12 @@ _SEARCH_BAND = (2.5, 13.0)
 _FASTEST_ESTIMATE_HZ = 12.0  # with nobody to point out wake, a faster rhythm may be spindles
 _PEAK_RATIO = 2.5  # over the spectrum at two thirds and one and a half times the frequency
 _MARKED_RATIO = 5.0
+_ACTIVATION_BANDS = ((4.0, 20.0), (0.5, 3.0))  # wide, for the pace is not yet known
 _SAME_RHYTHM = 0.15
 _SILENT_UV2_PER_HZ = 1e-8
 _SURVEY_EPOCHS = 160
 _SURVEY_S = 20
 _LEAST_EPOCHS = 3
-_SINE_PER_RMS = 2 * np.sqrt(2)
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ def _estimate(lead: Lead, duration_s: float) -> tuple[float, float] | None:
     starts_s = np.linspace(0, duration_s - _SURVEY_S, count)
     pieces = [lead.read(start_s, start_s + _SURVEY_S) for start_s in starts_s]
     seen = [(piece, s) for piece in pieces if (s := _steady_spectrum(piece, lead.rate_hz))]
-    seen.sort(key=lambda item: -band_power(*item[1], (4, 20)) / band_power(*item[1], (0.5, 3)))
+    seen.sort(key=lambda item: -_activation(*item[1]))
     activated = seen[: max(len(seen) // 3, 2 * _LEAST_EPOCHS)]
     peaks = [(_peak(*spectrum), piece) for piece, spectrum in activated]
     rhythmic = [(peak, piece) for peak, piece in peaks if peak and peak[0] <= _FASTEST_ESTIMATE_HZ]
@@ -116,6 +116,11 @@ def _estimate(lead: Lead, duration_s: float) -> tuple[float, float] | None:
     pieces = [piece for (_, piece), same in zip(rhythmic, near, strict=True) if same]
     amplitudes = [_amplitude_uv(piece, lead.rate_hz, frequency_hz) for piece in pieces[:12]]
     return round(frequency_hz, 1), round(float(np.median(amplitudes)), 1)
+
+
+def _activation(frequencies_hz: Signal, density: Signal) -> float:
+    fast, slow = (band_power(frequencies_hz, density, band) for band in _ACTIVATION_BANDS)
+    return float(fast / slow)
 
 
 def _steady_spectrum(samples: Signal, rate_hz: float) -> tuple[Signal, Signal] | None:
@@ -146,4 +151,4 @@ def _peak(frequencies_hz: Signal, density: Signal) -> tuple[float, float] | None
 def _amplitude_uv(samples: Signal, rate_hz: float, frequency_hz: float) -> float:
     """Peak-to-peak amplitude where the rhythm is well formed, as a reader would measure it."""
     rhythm = bandpass(samples, rate_hz, *(edge * frequency_hz for edge in _WAKING_BAND))
-    return float(_SINE_PER_RMS * np.percentile(moving_rms(rhythm, round(rate_hz / 2)), 75))
+    return float(PEAK_TO_PEAK_PER_RMS * np.percentile(moving_rms(rhythm, round(rate_hz / 2)), 75))

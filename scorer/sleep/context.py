@@ -101,7 +101,7 @@ def _against_own_sleep(night: _Night, nrem: Mask) -> dict[str, Signal]:
         if known.size == 0:
             return night.unknown()
         nearest = pd.Series(values[known]).rolling(night.epochs(_OWN_SLEEP_MIN), 1, center=True)
-        return np.interp(np.arange(night.size), known, nearest.median())
+        return np.asarray(np.interp(np.arange(night.size), known, nearest.median()))
 
     light = nrem & (night.stages != "N3")
     light = light if light.sum() >= night.epochs(_SETTLED_MIN) else nrem

@@ -55,7 +55,7 @@ def combine_eeg(
         "k_complex": _agreed(
             leads, "k_complex", usable, criteria.k_complexes.k_complex_prominence, speed
         ),
-        "slow_wave": merge_leads({x.name: x.events["slow_wave"] for x in leads}, "amplitude_uv"),
+        "slow_wave": _named(merge_leads([lead.events["slow_wave"] for lead in leads]), leads),
         "arousal": _arousals(leads, usable, chin_uv, criteria),
         "movement": detect_movements(moving, STEPS_PER_S).assign(channel="EEG"),
     }
@@ -97,21 +97,32 @@ def _agreed(
     leads: Sequence[LeadReading], kind: str, usable: Mask, least: float, speed: float
 ) -> pd.DataFrame:
     """Events seen where they arise and, if there are many leads, on a second one or strongly."""
-    sources = [lead.region in _ORIGINS[kind] for lead in leads]
+    sources = np.array([lead.region in _ORIGINS[kind] for lead in leads])
     no_source = ~usable[sources].any(axis=0)
-    found = {}
-    for lead, source in zip(leads, sources, strict=True):
-        events = lead.events[kind]
-        own = source | touching(events, no_source, STEPS_PER_S)
-        # A lead elsewhere can bear an event out. Where it wins, the event is dropped: a burst at
-        # the pace of alpha that is largest at the back of the head is alpha.
-        alpha = kind == "spindle" and lead.region == "occipital"
-        rival = alpha & (events["frequency_hz"] * speed < _FASTEST_ALPHA_HZ)
-        found[lead.name] = events.assign(own=own, rank=events["amplitude_uv"].where(own | rival, 0))
-    events = merge_leads(found, "rank")
+    ranks = [_rank(lead, kind, no_source, speed) for lead in leads]
+    events = merge_leads([lead.events[kind] for lead in leads], ranks)
+    own = sources[events["lead"].to_numpy(int)] | touching(events, no_source, STEPS_PER_S)
     few = touching(events, usable.sum(axis=0) < _MANY_LEADS, STEPS_PER_S)
-    sure = few | (events["leads"] > 1) | (events["prominence"] >= _STRONG * least)
-    return events[sure & events["own"]].drop(columns=["own", "rank"])
+    strong = events["prominence"].to_numpy() >= _STRONG * least
+    return _named(events[own & (few | strong | (events["leads"].to_numpy() > 1))], leads)
+
+
+def _rank(lead: LeadReading, kind: str, no_source: Mask, speed: float) -> Signal:
+    """A lead where the event does not arise can bear it out, but ranks last.
+
+    The exception is a burst at the pace of alpha at the back of the head: if it is largest there,
+    it is alpha, and it wins so that the event is dropped.
+    """
+    events = lead.events[kind]
+    ranked = (lead.region in _ORIGINS[kind]) | touching(events, no_source, STEPS_PER_S)
+    if kind == "spindle" and lead.region == "occipital":
+        ranked |= events["frequency_hz"].to_numpy() * speed < _FASTEST_ALPHA_HZ
+    return np.asarray(events["amplitude_uv"].to_numpy() * ranked)
+
+
+def _named(events: pd.DataFrame, leads: Sequence[LeadReading]) -> pd.DataFrame:
+    names = np.array([lead.name for lead in leads], dtype=object)
+    return events.drop(columns="lead").assign(channel=names[events["lead"].to_numpy(int)])
 
 
 def _arousals(

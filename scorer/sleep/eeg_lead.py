@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.interpolate import make_interp_spline
 
 from detectors import rhythms
 from detectors.arousals import moving
@@ -12,7 +13,7 @@ from detectors.events import merge_leads, on_clock, touching
 from detectors.filterbank import FilterBank
 from detectors.k_complexes import detect_k_complexes
 from detectors.rhythms import Frames, rhythm_time
-from detectors.sliding import consecutive, row_percentile
+from detectors.sliding import PEAK_TO_PEAK_PER_RMS, consecutive, row_percentile
 from detectors.slow_waves import EVENT_BAND, EVENT_TRANSITION_HZ, detect_slow_waves, slow_wave_time
 from detectors.spindles import detect_spindles
 from scorer.recording.quality import rms_each_second
@@ -28,7 +29,6 @@ _MEAN_BANDS = {"slow": (0.5, 2.0), "delta": (1.0, 4.0), "theta": (4.0, 7.0), "si
 # 25 Hz, where amplifiers and filters agree; muscle alone is read above it.
 _FLOOR_BANDS = {"beta": (16.0, 21.0), "high_beta": (19.0, 24.0), "muscle": (26.0, EEG_BAND[1])}
 _AROUSAL_BETA = (16.0, 24.0)
-_SINE_PER_RMS = 2 * np.sqrt(2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ def read_lead(lead: CleanLead, block: Block, criteria: NightCriteria) -> LeadRea
         "slow_wave": on_clock(detect_slow_waves(bank, criteria.slow_waves), speed),
         "k_complex": on_clock(detect_k_complexes(bank, criteria.k_complexes), speed),
     }
-    slow = consecutive(slow_wave_time(bank, criteria.slow_waves), RATE_HZ // STEPS_PER_S)
+    slow = slow_wave_time(bank, criteria.slow_waves).reshape(block.steps, -1)
     seen = block.by_epoch(readable)
     measures = {
         "slow_wave_percent": _percent(block.by_epoch(slow.mean(axis=1)), seen),
@@ -95,8 +95,7 @@ def _spindles(true_bank: FilterBank, criteria: NightCriteria) -> pd.DataFrame:
         return found
     replayed_band = (band[0] * speed, band[1] * speed)
     slowed = detect_spindles(true_bank.replayed(speed), criteria.spindles, replayed_band)
-    both = merge_leads({"normal": found, "slowed": on_clock(slowed, speed)}, "rms_uv")
-    return both.drop(columns=["channel", "leads"])
+    return merge_leads([found, on_clock(slowed, speed)]).drop(columns=["lead", "leads"])
 
 
 def _slowed_band(criteria: NightCriteria) -> Band | None:
@@ -155,7 +154,7 @@ def _amplitudes(
     rms_uv = np.repeat(rms_each_second(lead.samples, RATE_HZ), STEPS_PER_S)
     share = true_frames.power(EVENT_BAND) / true_frames.power((EVENT_BAND[0], rhythms.BETA[1]))
     return {
-        "eeg_uv": _SINE_PER_RMS * row_percentile(block.by_epoch(rms_uv), 50, seen),
+        "eeg_uv": PEAK_TO_PEAK_PER_RMS * row_percentile(block.by_epoch(rms_uv), 50, seen),
         "slow_power_percent": 100 * row_percentile(block.by_epoch(share), 50, seen),
     }
 
@@ -163,5 +162,7 @@ def _amplitudes(
 def _spectrogram(true_frames: Frames, block: Block, usable: Mask) -> Signal:
     weights = (usable / np.maximum(usable.sum(axis=1, keepdims=True), 1)).astype(np.float32)
     mean = np.einsum("es,esf->ef", weights, block.by_epoch(true_frames.density))
-    rows = [np.interp(SPECTROGRAM_HZ, true_frames.frequencies_hz, row) for row in mean]
-    return np.where(usable.any(axis=1)[:, None], 10 * np.log10(np.maximum(rows, 1e-9)), np.nan)
+    rows = make_interp_spline(true_frames.frequencies_hz, mean, k=1, axis=1)(SPECTROGRAM_HZ)
+    return np.where(
+        usable.any(axis=1, keepdims=True), 10 * np.log10(np.maximum(rows, 1e-9)), np.nan
+    )

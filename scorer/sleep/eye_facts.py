@@ -15,7 +15,7 @@ from detectors.eye_movements import (
     detect_slow_eye_movements,
 )
 from detectors.filterbank import FilterBank
-from detectors.sliding import row_percentile
+from detectors.sliding import PEAK_TO_PEAK_PER_RMS, row_percentile
 from scorer.recording.lead import Lead
 from scorer.recording.montage import Montage
 from scorer.recording.quality import rms_each_second
@@ -23,7 +23,6 @@ from scorer.sleep.blocks import STEPS_PER_S, Block
 from scorer.sleep.eeg_facts import EegFindings
 from scorer.sleep.leads import RATE_HZ, CleanLead
 
-_SINE_PER_RMS = 2 * np.sqrt(2)
 _LEAST_PERCENT = 50  # of an epoch, for its eye movements to be known
 _SAME_MOMENT_S = 0.2
 _FAILED_SHARE = 0.5  # of a block; a lead spoiled for longer is done without
@@ -67,7 +66,7 @@ def read_eyes(
     rms_uv = np.mean([rms_each_second(lead.samples, RATE_HZ) for lead in leads], axis=0)
     rolling = covered(events["slow_eye_movement"], STEPS_PER_S, block.steps)
     measures = {
-        "eog_uv": _SINE_PER_RMS * row_percentile(block.by_epoch(rms_uv), 50),
+        "eog_uv": PEAK_TO_PEAK_PER_RMS * row_percentile(block.by_epoch(rms_uv), 50),
         "slow_eye_percent": block.percent(rolling),
     }
     return EyeFindings(known, {k: np.where(known, v, np.nan) for k, v in measures.items()}, events)

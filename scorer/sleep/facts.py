@@ -89,4 +89,4 @@ def _apart_from(events: pd.DataFrame, arousals: pd.DataFrame, lead_s: float) -> 
     """The events that neither lie in an arousal nor end within `lead_s` before one."""
     begun = np.searchsorted(arousals["onset_s"], events["end_s"] + lead_s)
     latest_end_s = np.r_[-np.inf, arousals["end_s"]][begun]
-    return events[events["onset_s"].to_numpy() >= latest_end_s]
+    return events[events["onset_s"].ge(latest_end_s)]

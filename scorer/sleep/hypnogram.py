@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
-RK_STAGES = ("W", "S1", "S2", "S3", "S4", "R", "MT", "?")
-AASM_STAGES = ("W", "N1", "N2", "N3", "R", "?")
-UNSCORED = "?"
+from rules.stages import STAGES
+from rules.stages import UNSCORED as UNSCORED
+
+RK_STAGES = STAGES["rk"]
+AASM_STAGES = STAGES["aasm"]
 
 FIVE_STAGES = ("W", "N1", "N2", "N3", "R")
 _RK_TO_FIVE = {"S1": "N1", "S2": "N2", "S3": "N3", "S4": "N3", "MT": UNSCORED}

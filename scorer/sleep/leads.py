@@ -144,4 +144,5 @@ def _patched(samples: Signal, problems: Problems) -> Signal:
         return samples
     nearest = ndimage.distance_transform_edt(dead, return_distances=False, return_indices=True)[0]
     mirrored = np.clip(2 * nearest - np.arange(dead.size), 0, dead.size - 1)
-    return consecutive(samples, RATE_HZ)[np.where(dead[mirrored], nearest, mirrored)].ravel()
+    source = np.where(dead[mirrored], nearest, mirrored)
+    return np.asarray(consecutive(samples, RATE_HZ)[source].ravel())

@@ -8,7 +8,15 @@ from scipy import signal
 from detectors.events import covered, event_table, merge_leads, on_clock, touching
 from detectors.filters import bandpass, resample
 from detectors.interference import steady_lines_hz
-from detectors.runs import find_runs, keep_long_runs, merge_runs, run_maxima, run_sums, runs_to_mask
+from detectors.runs import (
+    find_runs,
+    keep_long_runs,
+    merge_runs,
+    run_maxima,
+    run_peaks,
+    run_sums,
+    runs_to_mask,
+)
 from detectors.sliding import moving_rms, row_percentile
 from detectors.spectra import band_power, short_time_power
 from tests.detectors.signals import RATE_HZ, background, bank, burst, sine, with_added
@@ -68,6 +76,7 @@ def test_runs_and_masks_are_inverses(mask):
     values = np.arange(mask.size, dtype=float)
     assert (runs_to_mask(*runs, mask.size) == mask).all()
     assert run_sums(values, *runs).sum() == values[mask].sum()
+    assert list(run_peaks(values, *runs)) == list(runs[1] - 1)
     assert list(run_maxima(values, *runs)) == list(runs[1] - 1)
 
 
@@ -83,9 +92,9 @@ def events(*spans, **measures):
 
 def test_an_event_on_several_leads_is_one_event_named_after_the_strongest():
     merged = merge_leads(
-        {"C3": events((1, 3), (8, 9), size=[5, 1]), "C4": events((2, 4), size=[7])}, "size"
+        [events((1, 3), (8, 9), amplitude_uv=[5, 1]), events((2, 4), amplitude_uv=[7])]
     )
-    assert merged[["channel", "onset_s", "leads"]].values.tolist() == [["C4", 2, 2], ["C3", 8, 1]]
+    assert merged[["lead", "onset_s", "leads"]].values.tolist() == [[1, 2, 2], [0, 8, 1]]
 
 
 def test_events_return_to_the_true_clock():

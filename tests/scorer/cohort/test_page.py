@@ -1,9 +1,7 @@
 """The cohort page, in a browser."""
 
-import shutil
 
 import pandas as pd
-import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from scorer.report.cohort import cohort_report
@@ -13,8 +11,7 @@ from scorer.sleep.metrics_catalogue import METRICS
 MARKUP = "</script><img src=x>"
 
 
-def test_a_thousand_nights_are_paged_searched_and_sorted(tmp_path):
-    chromium = shutil.which("chromium") or pytest.skip("Chromium is not installed")
+def test_a_thousand_nights_are_paged_searched_and_sorted(tmp_path, chromium):
     scored = {"status": "ok", "reason": "", "group": "", "simulated": "no", "warnings": ""}
     rows = [
         {"recording": f"{n}.edf", "result": f"nights/{n}", **scored, **dict.fromkeys(METRICS, n)}

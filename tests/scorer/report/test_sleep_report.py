@@ -3,7 +3,6 @@
 import html
 import json
 import re
-import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -168,10 +167,11 @@ def test_pooling_takes_the_mean_of_what_is_known():
     np.testing.assert_array_equal(pool([1, 3, np.nan, 5, np.nan, np.nan, 7], 2), [2, 5, np.nan, 7])
 
 
-def test_in_a_browser_it_draws_offline_keeps_text_as_text_and_fits_the_paper(profiled, tmp_path):
+def test_in_a_browser_it_draws_offline_keeps_text_as_text_and_fits_the_paper(
+    profiled, tmp_path, chromium
+):
     from playwright.sync_api import sync_playwright
 
-    chromium = shutil.which("chromium") or pytest.skip("Chromium is not installed")
     path = tmp_path / "report.html"
     path.write_text(sleep_report(profiled), "utf-8")
     with sync_playwright() as playwright:
