@@ -29,7 +29,7 @@ from scorer.validation.alignment import epochs_at
 REVEALED = 30
 CONDITIONS = {"as recorded": (1.0, 1.0), "gain 0.5": (0.5, 1.0), "slowed to 5/8": (1.0, 5 / 8)}
 """The gain and the speed. No profile tells the scorer of either."""
-CHOICES = ("at random", "least confident")
+CHOICES = ("at random", "least confident", "errors only")
 
 
 @dataclass(frozen=True)
@@ -76,17 +76,27 @@ def confusion(expert: NDArray[np.str_], result: SleepResult, rows: NDArray[np.in
     return confusion_matrix([five_stage(s) for s in expert[rows]], ours, (*FIVE_STAGES, UNSCORED))
 
 
+def drawn_from(
+    choice: str, staged: NDArray[np.intp], result: SleepResult, expert: NDArray[np.str_]
+) -> NDArray[np.intp]:
+    """All epochs; the least confident third; or half of the errors, so that some are left."""
+    if choice == "least confident":
+        by_confidence = np.argsort(result.epochs["confidence"].to_numpy()[staged], kind="stable")
+        return staged[by_confidence[: max(staged.size // 3, REVEALED)]]
+    if choice == "errors only":
+        ours = result.automatic.stages
+        return staged[[five_stage(ours[n]) != five_stage(expert[n]) for n in staged]][::2]
+    return staged
+
+
 def runs_of(
     group: str, result: SleepResult, expert: NDArray[np.str_], choice: str, seeds: range
 ) -> Iterator[Run]:
-    """`least confident` draws from the third of the epochs that the rules were least sure of."""
+    """Reveal, learn and compare, once for each seed."""
     staged = np.flatnonzero([five_stage(stage) != UNSCORED for stage in expert])
-    pool = staged
-    if choice != CHOICES[0]:
-        by_confidence = np.argsort(result.epochs["confidence"].to_numpy()[staged], kind="stable")
-        pool = staged[by_confidence[: max(staged.size // 3, REVEALED)]]
+    pool = drawn_from(choice, staged, result, expert)
     for seed in seeds:
-        revealed = np.random.default_rng(seed).choice(pool, REVEALED, replace=False)
+        revealed = np.random.default_rng(seed).choice(pool, min(REVEALED, pool.size), replace=False)
         proposal = learn(result.with_corrections({n + 1: str(expert[n]) for n in revealed}))
         values = {change.name: change.after for change in proposal.changes}
         after = result.restage({"thresholds": values}) if values else result
@@ -119,6 +129,7 @@ def main() -> None:
     parser.add_argument("manifest", type=Path)
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--condition", choices=CONDITIONS, action="append")
+    parser.add_argument("--revealed", choices=CHOICES, action="append")
     given = parser.parse_args()
     print(
         "| Signal | Revealed | Group | Kappa before | Change (range) | Proposed | Better / worse |"
@@ -126,13 +137,13 @@ def main() -> None:
     print("|---|---|---|---|---|---|---|")
     for condition in given.condition or CONDITIONS:
         gain, speed = CONDITIONS[condition]
-        runs: dict[str, list[Run]] = {choice: [] for choice in CHOICES}
+        runs: dict[str, list[Run]] = {choice: [] for choice in given.revealed or CHOICES}
         for night in read_cohort(given.manifest).nights:
             with tempfile.TemporaryDirectory() as folder:
                 path = altered(night.recording, gain, speed, Path(folder))
                 result = score(path, epoch_s=night.epoch_s or 30)
             expert = expert_stages(night, result, speed)
-            for choice in CHOICES:
+            for choice in runs:
                 runs[choice] += runs_of(night.group, result, expert, choice, range(given.seeds))
         for choice, some in runs.items():
             for group in (*dict.fromkeys(run.group for run in some), "all"):

@@ -7,6 +7,7 @@ from scorer.errors import InputError
 from scorer.review.night import OUTDATED, OpenNight
 from scorer.sleep.background import measure_background
 from scorer.sleep.corrected import with_history
+from scorer.sleep.corrections import ConflictError
 from scorer.sleep.leads import POSTERIOR, region
 from scorer.sleep.profile import Profile, knowledge_for
 from scorer.sleep.result import SleepResult
@@ -16,6 +17,8 @@ def catalogue_view(night: OpenNight) -> dict[str, Any]:
     """The profile, and the facts, thresholds and rules as they are without its changes."""
     file, rule_set = night.profile_file(), night.automatic.knowledge.rule_set
     profile = file.parsed(rule_set)
+    if profile.plain() != night.automatic.profile.plain():
+        raise ConflictError(f"{file.path.name} was changed since this night was opened.")
     knowledge = knowledge_for(Profile(preset=profile.preset), rule_set)
     return {
         "file": night.entry.shown(file.path),

@@ -5,7 +5,7 @@ from typing import Any
 from scorer.errors import InputError
 from scorer.recording.lead import Lead
 from scorer.recording.model import ROLES, SCORED_ROLES, Channel, Recording
-from scorer.recording.montage import find_montage
+from scorer.recording.montage import SLOWEST_EEG_HZ, find_montage
 from scorer.recording.reader import read_recording
 from scorer.review.library import Entry
 from scorer.review.traces import Trace, encoded, filtered, traces_of
@@ -65,7 +65,8 @@ def _channel(filed: Channel, now: Channel, recording: Recording) -> dict[str, An
         "unit": filed.stored.unit,
         "fault": filed.stored.fault,
     }
-    if now.role == "other" or now.stored.fault:
+    could_be_scored = now.role != "other" or now.rate_hz >= SLOWEST_EEG_HZ
+    if now.stored.fault or not could_be_scored:
         return about
     trace = Trace("EMG" if now.role == "chin" else "EEG", Lead.as_recorded(now))
     start_s = max(recording.duration_s - _SAMPLE_S, 0) // 2

@@ -22,6 +22,9 @@ const HELP = [
   ["H", "This list"],
 ];
 
+const legend = () => h("p.legend", "Marks on epochs:",
+  ["doubtful", "corrected", "confirmed"].map((kind) => h(`span.${kind}`, kind)));
+
 export function commandsFor(night, saving, display) {
   const restage = (stageFor, advance = true) => {
     const { first, last } = night.selection;
@@ -50,7 +53,7 @@ export function commandsFor(night, saving, display) {
       night.go(next ?? all[0]);
     },
     help: () => dialog("Keys", h("table.keys", HELP.map(([keys, effect]) =>
-      h("tr", h("td", keys.split(" ").map((key) => h("kbd", key))), h("td", effect))))),
+      h("tr", h("td", keys.split(" ").map((key) => h("kbd", key))), h("td", effect)))), legend()),
     display,
   };
 }

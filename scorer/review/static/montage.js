@@ -43,7 +43,7 @@ function leadSummary(leads) {
   });
   const noEeg = !leads.some((lead) => lead.kind === "EEG");
   return [h("dl.leads", kinds),
-    noEeg && notice("No usable EEG was found. Give a channel the role EEG, or its unit.", "error")];
+    noEeg && notice("No usable EEG was found. Below, give a channel the role EEG, or mend its unit.", "error")];
 }
 
 function channelRow(channel, roles, draft) {

@@ -2,7 +2,7 @@
 
 import { STAGE_KEYS } from "./commands.js";
 import { button, fill, h } from "./dom.js";
-import { capital, epochRange, STAGE_WORDS } from "./format.js";
+import { STAGE_WORDS } from "./format.js";
 
 const NEIGHBOURS = 12;
 const LIGHT_STAGES = ["W", "S1", "N1", "?"];
@@ -34,7 +34,7 @@ export function toolbar(night, commands) {
   const show = () => {
     const { selection } = night, isRange = selection.last > selection.first;
     if (document.activeElement !== number) number.value = night.epoch;
-    fill(where, isRange ? capital(epochRange(selection)) : night.clockAt(night.epoch));
+    fill(where, isRange ? `${selection.first}–${selection.last}` : night.clockAt(night.epoch));
     where.classList.toggle("selected", isRange);
     const { stage } = night.stageOf(night.epoch);
     for (const each of stages) each.setAttribute("aria-pressed", !isRange && each.name === stage);

@@ -45,7 +45,7 @@ def test_validate_can_judge_the_corrected_stages(folder, tab, cli):
     assert "include a reviewer" in (folder.parent / "out" / "report.html").read_text("utf-8")
     _, automatic = validated(cli, folder)
     assert automatic["pooled"]["kappa"] > 0.5
-    assert automatic["pooled"]["rules"] == figures["pooled"]["rules"]
+    assert automatic["rules"] == figures["rules"]
 
 
 def test_validate_can_take_the_reviewed_epochs_as_its_reference(folder, tab, cli):

@@ -1,6 +1,8 @@
+from dataclasses import replace
+
 import pytest
 
-from scorer import load_profile, score
+from scorer import load_profile, load_result, score
 from scorer.sleep.profile import knowledge_for
 from scorer.sleep.simulator import SimulatedPatient, simulate_night
 from tests.scorer.review.helpers import ALL_MOVEMENT, STAGES, Refused, Tab, client_for
@@ -51,8 +53,8 @@ def test_saving_keeps_comments_and_gives_the_hypnogram_of_score(folder):
 
 
 def test_taking_a_change_back_removes_it_from_the_file(folder, tab):
-    tab.save(rules={"add": [ALL_MOVEMENT]}, channels={"ECG": {"invert": True}})
-    tab.save(rules={}, channels={})
+    tab.save(rules={"add": [ALL_MOVEMENT]}, lights={"off_s": 60}, tics=True)
+    tab.save(rules={}, lights={}, tics=False)
     assert load_profile(folder / "night.patient.yaml").plain() == {}
 
 
@@ -70,6 +72,18 @@ def test_a_profile_that_changed_meanwhile_is_not_overwritten(folder, tab):
         with pytest.raises(Refused, match="changed in another tab or program"):
             tab.job(route, draft)
     assert (folder / "night.patient.yaml").read_text("utf-8") == PROFILE
+    with pytest.raises(Refused, match="changed since this night was opened"):
+        tab.night("profile")
+
+
+def test_a_night_that_another_release_scored_says_so_and_is_measured_again(folder):
+    replace(load_result(folder / "result"), measured_by="0.0").save(folder / "result", report=False)
+    tab = Tab(client_for(folder))
+    assert "Another release" in tab.view["alerts"][0]
+    with pytest.raises(Refused, match="Score it again first"):
+        tab.job("learn", {})
+    assert tab.save(tics=True)["alerts"] == []
+    assert load_result(folder / "night.review").measured_by != "0.0"
 
 
 def test_the_background_is_measured_on_the_back_of_the_head(tmp_path):

@@ -8,7 +8,8 @@ import edfio
 import pytest
 
 from scorer import load_profile, load_result, score
-from scorer.output import read_csv
+from scorer.output import json_ready, read_csv
+from scorer.review.learning import Agreement, Proposal, ThresholdChange
 from scorer.sleep.profile import knowledge_for
 from tests.scorer.review.helpers import STAGES, running
 
@@ -132,6 +133,21 @@ def test_correct_restart_and_export(folder, page):
     assert dict(zip(reviewed["epoch"], reviewed["stage"], strict=True)) == wanted
 
 
+def accept_a_proposal(page, name, value):
+    """What is proposed is tested elsewhere; here a given proposal must reach the editor."""
+    page.get_by_role("tab", name="Learn").click()
+    click(page, "Propose changes")
+    expect(page.locator(".learn")).to_contain_text("Too little to learn from")
+    change = ThresholdChange(name, "A limit", "", 0, value)
+    proposal = Proposal("", 30, (change,), Agreement(20, 0.5), Agreement(25, 0.75))
+    answer = {"done": True, "value": json_ready(proposal)}
+    page.route("**/learn?*", lambda route: route.fulfill(json=answer))
+    click(page, "Propose changes")
+    expect(page.locator(".learn")).to_contain_text("0.50 → 0.75")
+    click(page, "Accept and preview")
+    expect(page.locator(".diff")).to_contain_text(f"{name}: {value:g}")
+
+
 def test_edit_a_rule_preview_and_save(folder, page):
     path = folder / "night.patient.yaml"
     path.write_text("# Agreed at the ward round\ncrs_r: 6  # on admission\n", "utf-8")
@@ -140,7 +156,9 @@ def test_edit_a_rule_preview_and_save(folder, page):
     with running(folder) as (address, _):
         page.goto(address)
         go(page, 3)
-        page.get_by_role("tab", name="Rules").click()
+        accept_a_proposal(page, name, sum(threshold.range) / 2)
+        click(page, "Discard")
+        click(page, "Patient")
         click(page, "Measure the background from this epoch")
         expect(page.get_by_label("Waking rhythm")).not_to_have_value("")
         page.get_by_label("Nystagmus").check()
