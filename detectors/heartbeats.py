@@ -27,6 +27,8 @@ _USUAL_S = 10
 _SHAPE_S = (-0.25, 0.35)  # around a beat
 _LIKENESS = 0.8  # correlation with the usual beat, which noise reaches only now and then
 _NEIGHBOURS = 11
+# Shares of the neighbours. Filtered noise resembles a pulse far more than it does a QRS complex.
+_TYPICAL_PULSES, _TYPICAL_COMPLEXES = 0.7, 0.5
 _ODD_INTERVAL = 0.3  # off its neighbours' median by this share: a premature or a missed beat
 
 
@@ -81,7 +83,7 @@ def pulse_beats(samples: Signal, rate_hz: float, real: Mask | None = None) -> He
         pulse, slope = -pulse, -slope
     places = _within(_peaks(slope), real, rate_hz)
     swing = np.ptp(_around(pulse, places, (-0.15, 0.15)), axis=1)
-    return _beats(pulse, slope, places, swing)
+    return _beats(pulse, slope, places, swing, _TYPICAL_PULSES)
 
 
 def ecg_beats(samples: Signal, rate_hz: float, real: Mask | None = None) -> Heartbeats:
@@ -96,7 +98,7 @@ def ecg_beats(samples: Signal, rate_hz: float, real: Mask | None = None) -> Hear
         qrs, near = -qrs, -near
     places = np.clip(places + near.argmax(axis=1) + round(reach[0] * _RATE_HZ), 1, qrs.size - 2)
     size = np.linalg.norm(_around(qrs, places, (-_QRS_S, _QRS_S)), axis=1)
-    return _beats(ecg, qrs, places, size)
+    return _beats(ecg, qrs, places, size, _TYPICAL_COMPLEXES)
 
 
 def _peaks(strength: Signal) -> Indices:
@@ -145,12 +147,14 @@ def _around(samples: Signal, places: Indices, reach_s: tuple[float, float]) -> S
     return np.take(samples, places[:, None] + offsets, mode="clip")
 
 
-def _beats(samples: Signal, marker: Signal, places: Indices, amplitude: Signal) -> Heartbeats:
+def _beats(
+    samples: Signal, marker: Signal, places: Indices, amplitude: Signal, share: float
+) -> Heartbeats:
     if places.size < _NEIGHBOURS:
         none, no = np.zeros(0), np.zeros(0, dtype=bool)
         return Heartbeats(none, no, no, none, none)
     typical = _likeness(_around(marker, places, _SHAPE_S)) > _LIKENESS
-    trusted = moving_mean(typical.astype(float), _NEIGHBOURS) > 0.5
+    trusted = moving_mean(typical.astype(float), _NEIGHBOURS) > share
     width = round(float(np.median(np.diff(places))))
     baseline = moving_mean(moving_mean(samples, width), width // 2)[places]
     return Heartbeats(_refined(marker, places) / _RATE_HZ, typical, trusted, baseline, amplitude)

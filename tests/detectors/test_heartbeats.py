@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from detectors.heartbeats import ecg_beats, pulse_beats
 
@@ -67,5 +68,6 @@ def test_a_premature_beat_does_not_enter_the_intervals():
 def test_noise_hum_and_silence_have_no_beats(detect):
     white = np.random.default_rng(0).standard_normal(TIMES_S.size)
     tones = [np.sin(2 * np.pi * hz * TIMES_S) for hz in (0.25, 10, 50.2, 59.97)]
-    for samples in (white, white.cumsum(), np.zeros(TIMES_S.size), *tones):
+    filtered = signal.sosfilt(signal.butter(4, (0.5, 4), "band", fs=RATE_HZ, output="sos"), white)
+    for samples in (white, white.cumsum(), filtered, np.zeros(TIMES_S.size), *tones):
         assert detect(samples, RATE_HZ).covered(INNER_S).mean() < 0.1
