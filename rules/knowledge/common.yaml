@@ -55,10 +55,29 @@
   then: W
 
 - id: W.activated
-  says: An activated EEG with a good deal of the waking rhythm means wake.
+  says: >-
+    An activated EEG with a good deal of the waking rhythm means wake. REM sleep has such runs too,
+    so it ends only if the tone rises.
   source: This project
   priority: 81
-  if: [activated, waking_index >= some_rhythm_percent]
+  if:
+    - activated
+    - waking_index >= some_rhythm_percent
+    - any: [previous_stage != R, unknown previous_stage, nystagmus, not tone_fits_rem]
+  then: W
+
+- id: W.still_tense
+  says: >-
+    Nobody falls straight from wake into stage 2 or 3 with a tense scalp and no spindle: such waves
+    are blinks and sway.
+  source: This project
+  priority: 80
+  confidence: 0.8
+  if:
+    - previous_stage == W
+    - tense_scalp
+    - any: [spindles == 0, sigma_beta_db < spindling_db]
+    - slow_wave_percent <= stage4_percent
   then: W
 
 - id: S3.continues
@@ -142,6 +161,19 @@
     - any: [unknown rems, nystagmus]
     - long_rem_like
     - after_nrem
+  then: R
+
+- id: R.continues_by_eeg
+  says: With no EOG, REM sleep goes on while the EEG stays low, the tone low and stage 2 absent.
+  source: R&K 1968, continuation of REM
+  priority: 59
+  confidence: 0.6
+  if:
+    - previous_stage == R
+    - unknown rems
+    - low_voltage
+    - tone_fits_rem
+    - not stage2_sign
   then: R
 
 - id: R.by_atonia

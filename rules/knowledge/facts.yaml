@@ -34,6 +34,8 @@ spindles:
   {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Spindles of half a second or more, outside arousals"}
 spindle_bursts:
   {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Spindles of any length"}
+slow_spindles:
+  {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Spindles under 11 Hz, of any length; sought only with a slow background"}
 k_complexes:
   {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "K-complexes that belong to no arousal"}
 slow_waves:

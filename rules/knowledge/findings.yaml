@@ -32,7 +32,12 @@
   if:
     - lightened
     - not spindling
-    - any: [tense_scalp, movement_percent > 0]
+    - any:
+        - tense_scalp
+        - movement_percent >= restless_percent
+        - all:
+            - movement_percent > 0
+            - any: [previous_stage != R, unknown previous_stage]
   then: {finding: restless}
 
 - id: eeg.slowed

@@ -62,6 +62,12 @@ lightened_change_db:
   range: [-15, 0]
   meaning: Fall of theta over beta, from stage 2, that is a lightening of sleep
   source: Fitted to the public recordings
+restless_percent:
+  value: 10
+  unit: "%"
+  range: [1, 100]
+  meaning: Share of an epoch hidden by movement that is more than a twitch of REM sleep
+  source: This project, from physiology; not validated
 scalp_muscle_db:
   value: -13
   unit: dB

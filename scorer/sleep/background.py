@@ -41,6 +41,11 @@ class Pace:
     """Every amplitude criterion is multiplied by this."""
     waking_band: Band
 
+    @property
+    def slowed(self) -> bool:
+        """Whether the background calls for slowed spindles."""
+        return self.speed > 1
+
 
 def pace_of(background: Background) -> Pace:
     """What a background does to the criteria. Only a stated amplitude moves them.

@@ -16,7 +16,7 @@ def epoch_facts(
 ) -> pd.DataFrame:
     """One row an epoch. What could not be read is NaN, and never 0."""
     times = {"onset_s": np.arange(len(measures)) * float(epoch_s), "duration_s": float(epoch_s)}
-    tally = _Tally(events, epoch_s, len(measures), criteria.pace.speed)
+    tally = _Tally(events, epoch_s, len(measures))
     eeg = pd.DataFrame(tally.eeg_facts(criteria)).where(measures["usable_percent"] > 0)
     eyes = pd.DataFrame({"rems": tally.count("rem"), "blinks": tally.count("blink")})
     facts = pd.concat(
@@ -44,8 +44,8 @@ def _with_ratios(measures: pd.DataFrame) -> pd.DataFrame:
 class _Tally:
     """Events by the epoch in which they begin."""
 
-    def __init__(self, events: pd.DataFrame, epoch_s: int, epochs: int, speed: float) -> None:
-        self._events, self._epoch_s, self._epochs, self._speed = events, epoch_s, epochs, speed
+    def __init__(self, events: pd.DataFrame, epoch_s: int, epochs: int) -> None:
+        self._events, self._epoch_s, self._epochs = events, epoch_s, epochs
 
     def count(self, *kinds: str) -> Signal:
         return self._count(self._of(*kinds))
@@ -60,6 +60,7 @@ class _Tally:
         return {
             "spindles": self._count(clear),
             "spindle_bursts": self._count(spindles),
+            "slow_spindles": self.count("slow_spindle") * (1 if criteria.pace.slowed else np.nan),
             "k_complexes": self._count(k_complexes),
             "slow_waves": self.count("slow_wave"),
             "arousals": self._count(arousals),

@@ -115,7 +115,7 @@ def _measures(readings: Sequence[BlockReading]) -> pd.DataFrame:
 
 def _events(readings: Sequence[BlockReading], criteria: NightCriteria) -> pd.DataFrame:
     events = pd.concat([found for reading in readings for found in reading.events])
-    slowed = events["frequency_hz"] < criteria.spindles.spindle_low_hz
+    slowed = (events["frequency_hz"] < criteria.spindles.spindle_low_hz) & criteria.pace.slowed
     events["kind"] = events["kind"].mask((events["kind"] == "spindle") & slowed, "slow_spindle")
     events = events.sort_values(["onset_s", "kind"], kind="stable", ignore_index=True).round(3)
     return events[[*_FIRST_COLUMNS, *events.columns.drop(_FIRST_COLUMNS)]]

@@ -149,7 +149,7 @@ class EventKind:
 
 EVENT_KINDS = {
     "spindle": EventKind("Spindles", "spindles"),
-    "slow_spindle": EventKind("Slow spindles", "spindles"),
+    "slow_spindle": EventKind("Slow spindles", "slow_spindles"),
     "k_complex": EventKind("K-complexes", "k_complexes"),
     "slow_wave": EventKind("Slow waves", "slow_wave_percent"),
     "rem": EventKind("Rapid eye movements", "rems"),

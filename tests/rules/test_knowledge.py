@@ -78,6 +78,14 @@ RK = {
     "not quite activated": ({"theta_beta_change_db": -3.9, "waking_index": 30}, "S1.fallback"),
     "beta from drugs": ({"theta_beta_db": 4, "waking_index": 30, "spindles": 1}, "S2.spindle"),
     "wake goes on": ({**ACTIVATED, "previous_stage": "W"}, "W.continues"),
+    "still tense": (
+        {**SLOWED, "previous_stage": "W", "muscle_rise_db": 5, "k_complexes": 2},
+        "W.still_tense",
+    ),
+    "tense but spindling": (
+        {"previous_stage": "W", "muscle_rise_db": 5, "spindles": 1, "sigma_beta_db": 5},
+        "S2.spindle",
+    ),
     "wake ends": ({**LOW, "previous_stage": "W"}, "S1.low_voltage"),
     "no sleep anywhere": ({"nrem_distance_min": None, "spindles": 1}, "W.no_sleep"),
     "sleep too far": ({"nrem_distance_min": 20.5}, "W.no_sleep"),
@@ -162,6 +170,22 @@ RK = {
         {**LONG, **ACTIVATED, "nystagmus": True, "wake_before_percent": 26, "previous_stage": "W"},
         "W.continues",
     ),
+    "REM by EEG goes on": (
+        {**EEG_ONLY, "rem_like_min": None, "previous_stage": "R"},
+        "R.continues_by_eeg",
+    ),
+    "alpha in REM": (
+        {**TONIC, **ACTIVATED, "waking_index": 40, "previous_stage": "R"},
+        "R.continues",
+    ),
+    "a twitch in REM": (
+        {**REM, "theta_beta_change_db": -3, "movement_percent": 9, "previous_stage": "R"},
+        "R.eyes",
+    ),
+    "stirring ends REM": (
+        {**REM, "theta_beta_change_db": -3, "movement_percent": 10, "previous_stage": "R"},
+        "W.tone",
+    ),
     "stretch just long enough": ({**EEG_ONLY, "rem_like_min": 4}, "R.by_eeg"),
     "stretch too short": ({**EEG_ONLY, "rem_like_min": 3.5}, "S1.low_voltage"),
     "stretch with alpha": ({**EEG_ONLY, "stretch_waking_percent": 19}, "S1.low_voltage"),
@@ -198,6 +222,11 @@ def test_r_and_k(case):
 def test_aasm(case):
     facts, rule = AASM[case]
     assert verdict({"previous_stage": "N1", **facts}, "aasm").rule == rule
+
+
+def test_every_staging_threshold_is_used():
+    written = str([builtin_knowledge(name).plain()["rules"] for name in ("rk", "aasm")])
+    assert [name for name in builtin_knowledge().thresholds if name not in written] == []
 
 
 def test_every_stage_rule_decides_some_case():

@@ -1,6 +1,5 @@
 """The cohort page, in a browser."""
 
-
 import pandas as pd
 from playwright.sync_api import expect, sync_playwright
 

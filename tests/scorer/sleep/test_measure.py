@@ -79,7 +79,8 @@ def test_a_full_montage_gives_every_fact_and_kind_of_event(nap, tmp_path):
     result = score(nap, tmp_path)
     measured = {name for name, fact in builtin_knowledge().facts.items() if fact.scope == "epoch"}
     assert set(result.measurements.facts) == {"onset_s", "duration_s", *measured}
-    assert result.measurements.facts.notna().all().all()
+    assert result.measurements.facts.drop(columns="slow_spindles").notna().all().all()
+    assert result.facts["slow_spindles"].isna().all()
     assert {"spindle", "slow_wave", "k_complex", "rem", "blink"} <= set(result.events["kind"])
     assert result.measurements.not_judged == ()
     assert result.measurements.quality.empty
@@ -141,6 +142,36 @@ def test_a_recording_that_is_flat_throughout_is_never_staged(tmp_path):
     except InputError as refusal:
         stages = {"?"} if "EEG C3" in str(refusal) else None
     assert stages == {"?"}
+
+
+def test_leads_that_are_dead_for_whole_blocks(nap, tmp_path, monkeypatch):
+    monkeypatch.setattr(blocks, "_BLOCK_S", 120)
+    stages = score(spoil(nap, "", lambda samples: 0 * samples, 210, 630), tmp_path).hypnogram.stages
+    assert set(stages[7:21]) == {"?"}
+    assert set(stages[:6]) == {"W"}
+
+
+@pytest.mark.parametrize("options", [{"patient": {"preset": "published"}}, {"rules": "aasm"}])
+def test_the_published_values_and_aasm_stage_the_nap(nap, tmp_path, options):
+    assert agreement(score(nap, tmp_path, **options)) >= 0.8
+
+
+def test_ica_takes_the_heart_out_of_the_eeg_unless_switched_off(nap, tmp_path):
+    [ecg] = having(nap, "ECG").values()
+    beating = nap | {label: x + 0.1 * ecg for label, x in having(nap, "C3", "C4").items()}
+    clean = score(nap, tmp_path).facts["theta_db"]
+    cleaned = score(beating, tmp_path)
+    left = score(beating, tmp_path, patient={"thresholds": {"use_ica": 0}})
+    assert any("removed a heart" in note for note in cleaned.measurements.montage["ica"])
+    assert (cleaned.facts["theta_db"] - clean).abs().mean() < 0.5
+    assert (left.facts["theta_db"] - clean).mean() > 2
+
+
+@pytest.mark.parametrize(("hours", "warned"), [(1, False), (2, True)])
+def test_delta_that_never_changes_is_doubted(tmp_path, hours, warned):
+    result = score({"EEG C3": background(3600 * hours, 40, exponent=3)}, tmp_path, 100)
+    assert {five_stage(stage) for stage in result.hypnogram.stages} == {"N3"}
+    assert any("pathologically slow" in warning for warning in result.warnings) == warned
 
 
 def test_less_than_an_epoch_is_refused(nap, tmp_path):
