@@ -230,7 +230,7 @@
   source: R&K 1968, stage 1
   priority: 10
   if:
-    - any: [low_voltage, slow_eye_percent > 0]
+    - any: [low_voltage, slow_eye_percent >= rolling_eyes_percent]
   then: S1
 
 - id: S1.fallback

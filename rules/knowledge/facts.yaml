@@ -5,7 +5,7 @@
 usable_percent:
   {kind: number, scope: epoch, unit: "%", spread: 2, meaning: "Share of the epoch in which an EEG lead can be read"}
 movement_percent:
-  {kind: number, scope: epoch, unit: "%", spread: 5, meaning: "Share of the epoch hidden by body movement"}
+  {kind: number, scope: epoch, unit: "%", spread: 3, meaning: "Share of the epoch hidden by body movement"}
 eeg_uv:
   {kind: number, scope: epoch, unit: µV, spread: 3, meaning: "EEG amplitude, peak to peak"}
 eog_uv:
@@ -45,9 +45,11 @@ rems:
 blinks:
   {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Blinks"}
 slow_eye_percent:
-  {kind: number, scope: epoch, unit: "%", spread: 4, meaning: "Time filled by slow eye movements"}
+  {kind: number, scope: epoch, unit: "%", spread: 1.5, meaning: "Time filled by slow eye movements"}
 arousals:
   {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Arousals"}
+movements:
+  {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Body movements"}
 late_arousals:
   {kind: number, scope: epoch, unit: count, spread: 0.25, meaning: "Arousals after the epoch's last spindle or K-complex"}
 late_tone_arousals:

@@ -36,7 +36,7 @@
         - tense_scalp
         - movement_percent >= restless_percent
         - all:
-            - movement_percent > 0
+            - movements >= 1
             - any: [previous_stage != R, unknown previous_stage]
   then: {finding: restless}
 

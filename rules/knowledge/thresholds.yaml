@@ -146,6 +146,12 @@ low_voltage_slow_percent:
   range: [0, 50]
   meaning: Slow-wave time from which an EEG is not of low voltage
   source: Fitted to the public recordings
+rolling_eyes_percent:
+  value: 5
+  unit: "%"
+  range: [1, 100]
+  meaning: Time filled by slow eye movements that is a sign of stage 1
+  source: This project, from physiology; not validated
 some_slow_waves_percent:
   value: 3
   unit: "%"

@@ -64,6 +64,7 @@ class _Tally:
             "k_complexes": self._count(k_complexes),
             "slow_waves": self.count("slow_wave"),
             "arousals": self._count(arousals),
+            "movements": self.count("movement"),
             "late_arousals": self._count_after(arousals, last_sign_s),
             "late_tone_arousals": self._count_after(with_tone, last_sign_s),
         }

@@ -117,6 +117,11 @@ class SleepResult:
         every = (*self.measurements.warnings, *staging, *self.metrics["warnings"], *opinion)
         return tuple(dict.fromkeys((*every, *self.correction_notes)))
 
+    @property
+    def not_judged(self) -> tuple[str, ...]:
+        """What the montage gave no means to judge, a sentence each."""
+        return self.measurements.not_judged
+
     def explain(self, epoch: int, *, full: bool = False) -> Explanation:
         """Why the epoch has its stage. Print it, or read its fields. `full` omits no test."""
         return explain_epoch(self, self._epoch_number(epoch), full=full)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rules.base import KnowledgeBase
 from rules.catalogue import PREVIOUS_STAGE
-from rules.engine import Verdict, decide_each, decide_in_turn
+from rules.engine import Verdict, decide_in_turn
 from rules.grading import Grading
 from rules.truth import FactTable
 from scorer.sleep.context import context_facts
@@ -37,9 +37,9 @@ def stage_night(
 ) -> Staging:
     """Stage consecutive epochs from their measured and patient facts.
 
-    The first pass judges each epoch alone, and shows what this patient's NREM sleep looks like.
-    The second judges each epoch against that, and finds the signs of stage 2 and REM sleep. With
-    those behind and ahead, the last pass goes forward through the night.
+    Each pass goes forward through the night. The first has no other context, and shows what this patient's NREM sleep looks like.
+    The second judges each epoch against that, and finds the signs of stage 2 and REM sleep. The
+    last has those behind and ahead, and decides.
     """
     derived = [name for name, fact in knowledge.facts.items() if fact.scope == "context"]
     derived += [*knowledge.findings, "first_pass_stage"]
@@ -61,7 +61,7 @@ def stage_night(
 
 
 def _provisional(facts: pd.DataFrame, knowledge: KnowledgeBase) -> pd.DataFrame:
-    verdicts = decide_each(facts, knowledge)
+    verdicts = decide_in_turn(facts, knowledge)
     return pd.DataFrame({"stage": [v.stage for v in verdicts], **_findings(verdicts, knowledge)})
 
 

@@ -178,8 +178,15 @@ RK = {
         {**TONIC, **ACTIVATED, "waking_index": 40, "previous_stage": "R"},
         "R.continues",
     ),
+    "a movement in light sleep": ({"theta_beta_change_db": -3, "movements": 1}, "W.tone"),
     "a twitch in REM": (
-        {**REM, "theta_beta_change_db": -3, "movement_percent": 9, "previous_stage": "R"},
+        {
+            **REM,
+            "theta_beta_change_db": -3,
+            "movement_percent": 9,
+            "movements": 1,
+            "previous_stage": "R",
+        },
         "R.eyes",
     ),
     "stirring ends REM": (

@@ -22,7 +22,7 @@ from scorer.crs.simulator import simulate_person, simulate_study, write_signals
 from scorer.validation.roc import auc
 
 COUPLINGS = {"weak": 0.2, "medium": 0.5, "strong": 1.0}
-FIRST_FORMAT = Path(__file__).with_name("model-format-1.json")
+FIRST_FORMAT = Path(__file__).parents[2] / "formats" / "crs-model-1.json"
 
 
 @pytest.fixture(scope="module")

@@ -32,10 +32,10 @@ BEGUN = "s" * 20
 LETTERS = {"S1": "1", "S2": "2", "N1": "1", "N2": "2", "MT": "M"}
 
 
-def stages(night, rule_set="rk", epoch_s=30, before=BEGUN, **everywhere):
+def stages(night, rule_set="rk", epoch_s=30, before=BEGUN, knowledge=None, **everywhere):
     rows = [{**QUIET, **EPOCHS[letter], **everywhere} for letter in before + night]
     facts = pd.DataFrame(rows).assign(duration_s=epoch_s, onset_s=lambda f: f.index * epoch_s)
-    staged = stage_night(facts, builtin_knowledge(rule_set)).stages[len(before) :]
+    staged = stage_night(facts, knowledge or builtin_knowledge(rule_set)).stages[len(before) :]
     return "".join(LETTERS.get(stage, stage) for stage in staged)
 
 
@@ -98,6 +98,12 @@ def test_rem_from_the_eeg_resumes_after_a_short_awakening():
 
 def test_stray_detections_in_a_day_without_sleep_make_no_stage_2():
     assert set(stages("l" * 30 + "s" + "l" * 30, before="w")) == {"W"}
+
+
+def test_a_rule_for_the_first_epoch_touches_no_other_in_any_pass():
+    rule = {"id": "my.first", "priority": 85, "if": ["unknown previous_stage"], "then": "W"}
+    knowledge = builtin_knowledge().with_rules([rule], added=True)
+    assert stages("ett", knowledge=knowledge) == "RRR"
 
 
 def test_a_single_epoch_can_be_staged():

@@ -90,7 +90,7 @@ def test_a_full_montage_gives_every_fact_and_kind_of_event(nap, tmp_path):
 def test_one_unnamed_lead_is_scored_and_says_what_it_could_not_judge(nap, tmp_path):
     [central] = having(nap, "C3").values()
     result = score({"EEG": central}, tmp_path)
-    said = " ".join(result.measurements.not_judged)
+    said = " ".join(result.not_judged)
     assert "No EOG" in said
     assert "No chin EMG" in said
     assert result.facts[["rems", "blinks", "chin_tone"]].isna().all().all()
