@@ -12,8 +12,8 @@ from scorer.cli.brain_state import brain_state
 from scorer.cli.crs import crs
 from scorer.cli.demo import demo
 from scorer.cli.explain import explain
-from scorer.cli.inspect import inspect
 from scorer.cli.hypnogram import hypnogram
+from scorer.cli.inspect import inspect
 from scorer.cli.review import review
 from scorer.cli.rules import rules
 from scorer.cli.score import score

@@ -32,9 +32,9 @@ def _unchanging_delta(staging: Staging) -> list[str]:
     if not (deep.rolling(window).mean() >= _NEARLY_ALL).any():
         return []
     return [
-        "Slow-wave sleep fills two hours with hardly a break, which natural sleep seldom does. This "
-        "may be a pathologically slow EEG and not sleep. Review the signal, and state `background` "
-        "in the patient's profile from a stretch in which the patient is awake."
+        "Slow-wave sleep fills two hours with hardly a break, which natural sleep seldom does. "
+        "This may be a pathologically slow EEG and not sleep. Review the signal, and state "
+        "`background` in the patient's profile from a stretch of wake."
     ]
 
 
