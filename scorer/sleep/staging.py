@@ -37,9 +37,9 @@ def stage_night(
 ) -> Staging:
     """Stage consecutive epochs from their measured and patient facts.
 
-    Each pass goes forward through the night. The first has no other context, and shows what this patient's NREM sleep looks like.
-    The second judges each epoch against that, and finds the signs of stage 2 and REM sleep. The
-    last has those behind and ahead, and decides.
+    Each pass goes forward through the night. The first has no other context, and shows what this
+    patient's NREM sleep looks like. The second judges each epoch against that, and finds the signs
+    of stage 2 and REM sleep. The last has those behind and ahead, and decides.
     """
     derived = [name for name, fact in knowledge.facts.items() if fact.scope == "context"]
     derived += [*knowledge.findings, "first_pass_stage"]
