@@ -2,11 +2,11 @@
 
 import base64
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from rules.stages import RULE_SET_NAMES
 from scorer.recording.model import UNKNOWN_DATE
@@ -81,11 +81,12 @@ def epoch_view(night: OpenNight, epoch: int, leads: list[int]) -> dict[str, Any]
     why = result.explain(epoch)
     start_s, stop_s = why.onset_s, why.onset_s + why.duration_s
     notes = night.recording.annotations
-    facts = result.facts.iloc[epoch - 1]
+    facts = result.facts.iloc[epoch - 1].dropna().to_dict()
     return {
         "epoch": epoch,
-        "why": why,
-        "facts": {n: facts[n] for n in result.knowledge.facts if pd.notna(facts.get(n))},
+        # Of the outranked rules the page shows only the words, and their reasons are long.
+        "why": replace(why, lost=tuple(replace(rule, reasons=()) for rule in why.lost)),
+        "facts": {name: facts[name] for name in result.knowledge.facts if name in facts},
         "signals": {
             index: encoded(*filtered(trace, start_s, stop_s))
             for index, trace in enumerate(night.traces)

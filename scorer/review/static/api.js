@@ -30,6 +30,11 @@ export async function job(path, body, onProgress, signal) {
   return report.value;
 }
 
-export const bytesOf = (base64) => Uint8Array.from(atob(base64), (each) => each.charCodeAt(0));
+/** A plain loop, since `Uint8Array.from` would take longer than all the rest of a page turn. */
+export function bytesOf(base64) {
+  const text = atob(base64), bytes = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
+  return bytes;
+}
 
 export const samplesOf = (signal) => new Float32Array(bytesOf(signal.samples).buffer);

@@ -12,11 +12,14 @@ export function canvas(paint, properties = {}) {
   const draw = () => {
     const { clientWidth: width, clientHeight: height } = element;
     if (!width || !height) return;
-    element.width = Math.round(width * devicePixelRatio);
-    element.height = Math.round(height * devicePixelRatio);
+    const [wide, high] = [width, height].map((size) => Math.round(size * devicePixelRatio));
+    if (element.width !== wide || element.height !== high) [element.width, element.height] = [wide, high];
     const pen = element.getContext("2d");
+    pen.clearRect(0, 0, wide, high);
+    pen.save();
     pen.scale(devicePixelRatio, devicePixelRatio);
     paint(pen, width, height);
+    pen.restore();
   };
   new ResizeObserver(draw).observe(element);
   return { element, draw };
@@ -40,10 +43,25 @@ export function box(pen, colour, x, y, width, height) {
 export function strokeSignal(pen, values, x0, dx, y0, yPerUnit) {
   pen.beginPath();
   let joined = false;
-  for (let index = 0; index < values.length; index++) {
+  for (const index of extremes(values, Math.floor(1 / (dx * devicePixelRatio)) || 1)) {
     const known = Number.isFinite(values[index]);
     if (known) pen[joined ? "lineTo" : "moveTo"](x0 + index * dx, y0 + values[index] * yPerUnit);
     joined = known;
   }
   pen.stroke();
+}
+
+/** Where each pixel's lowest and highest values are, in order: the same picture from fewer lines. */
+function extremes(values, perPixel) {
+  const kept = [];
+  for (let from = 0; from < values.length; from += perPixel) {
+    let low = from, high = from;
+    for (let index = from + 1; index < Math.min(from + perPixel, values.length); index++) {
+      if (values[index] < values[low]) low = index;
+      if (values[index] > values[high]) high = index;
+    }
+    kept.push(Math.min(low, high));
+    if (low !== high) kept.push(Math.max(low, high));
+  }
+  return kept;
 }

@@ -41,7 +41,7 @@ function thresholdRow(name, { value, unit, meaning, source, range: [low, high] }
   const reset = button("Reset", () => change((box.value = "")), {}, "link.reset");
   const row = h(".threshold",
     h("div", h("span", { title: source }, meaning),
-      h(".source", `${name} · `, h("span.limits", `default ${value}, from ${low} to ${high}`), " ", reset)),
+      h(".source", `${name} `, h("span.limits", `default ${value}, from ${low} to ${high}`), " ", reset)),
     h("span.control", box, h("span.unit", unitOf(unit))));
   row.classList.toggle("changed", draft.get(...path) !== undefined);
   return row;

@@ -10,6 +10,7 @@ const KINDS = {
   blink: ["Blink", "#6b7785"], arousal: ["Arousal", "#d55e00"], movement: ["Movement", "#7a6a58"],
 };
 const SPOILED = "#5b6572";
+const SAME_LABEL_PX = 120;
 
 /** Where each mark goes. An event of a hidden lead goes, dashed, on the nearest that is shown. */
 export function placeMarks(sheet, night, withEvents) {
@@ -41,25 +42,20 @@ function lanesFor(channel, lanes, traces) {
   return { lanes: nearest ? [nearest] : [], borrowed: true };
 }
 
-/** Shading goes under the signals, and labels over them. A crowd of one kind gets one label. */
-export function drawMarks(pen, marks, drawSignals) {
+/** Drawn before the signals, so that nothing hides a wave. A crowd of one kind gets one label. */
+export function drawMarks(pen, marks, right) {
   for (const { x, width, top, bottom, colour, borrowed } of marks) {
     box(pen, `${colour}${borrowed ? "1c" : "2b"}`, x, top, width, bottom - top);
     const dash = borrowed ? 3 : width;
     for (let dx = 0; dx < width; dx += 2 * dash) box(pen, colour, x + dx, top, Math.min(dash, width - dx), 2);
   }
-  drawSignals();
   const written = [];
-  for (const mark of marks) {
-    const inLane = written.filter((other) => other.top === mark.top);
-    if (inLane.some((other) => other.label === mark.label && mark.x < other.end + 260)) continue;
-    const row = inLane.filter((other) => mark.x < other.end + 4).length;
-    const style = { size: 10, colour: mark.colour, bold: true };
-    const y = mark.top + 9 + 11 * row;
-    const width = text(pen, mark.label, mark.x + 2, y, { ...style, colour: "transparent" });
-    box(pen, "#ffffffc8", mark.x + 1, y - 6, width + 3, 11);
-    text(pen, mark.label, mark.x + 2, y, style);
-    written.push({ ...mark, end: mark.x + width });
+  for (const { label, colour, top, x: start } of marks) {
+    const inLane = written.filter((other) => other.top === top);
+    if (inLane.some((other) => other.label === label && start < other.end + SAME_LABEL_PX)) continue;
+    const x = Math.min(start + 2, right - 2 - text(pen, label, 0, 0, { bold: true, colour: "transparent" }));
+    const row = inLane.filter((other) => x < other.end + 4).length;
+    written.push({ label, top, end: x + text(pen, label, x, top + 9 + 11 * row, { bold: true, colour }) });
   }
 }
 

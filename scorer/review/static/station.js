@@ -3,13 +3,14 @@
 import { request } from "./api.js";
 import { commandsFor, onKey } from "./commands.js";
 import { Display, displayBar } from "./display.js";
-import { banner, button, dismiss, fill, h, simulatedTag, topBar } from "./dom.js";
+import { button, dismiss, fill, h, simulatedTag, topBar } from "./dom.js";
 import { editorPanel } from "./editor.js";
 import { exportDialog } from "./export.js";
 import { learnPanel } from "./learn.js";
 import { metricsBar } from "./metrics.js";
 import { Night } from "./night.js";
 import { overview } from "./overview.js";
+import { turnPages } from "./paging.js";
 import { Saving } from "./saving.js";
 import { summaryPanel, warningsOf } from "./summary.js";
 import { neighbours, toolbar } from "./toolbar.js";
@@ -17,7 +18,6 @@ import { traces } from "./traces.js";
 import { whyPanel } from "./why.js";
 
 const SAVE_WORDS = { saved: "All corrections saved", saving: "Saving…", failed: "Not saved" };
-const KEPT_PAGES = 24;
 const ADDRESS_PAUSE_MS = 150;
 
 export async function stationPage({ key, epoch, signal, reload }) {
@@ -82,43 +82,6 @@ function afterClick(event, editor) {
   if (event.detail && !event.target.closest(".editor, dialog")) {
     document.activeElement.closest("button, summary, [type=checkbox]")?.blur();
   }
-}
-
-/** Keeps `night.page` on the current epoch, and fetches the next one ahead of need. */
-function turnPages(night, display) {
-  const kept = new Map();
-  const fetchPage = (epoch) => {
-    const leads = display.leads.map((index) => `&lead=${index}`).join("");
-    const name = `${epoch}${leads}`;
-    if (!kept.has(name)) {
-      kept.set(name, night.request(`epochs/${epoch}`, undefined, leads));
-      kept.get(name).catch(() => kept.delete(name));
-      if (kept.size > KEPT_PAGES) kept.delete(kept.keys().next().value);
-    }
-    return kept.get(name);
-  };
-  let busy = false, again = false;
-  const turn = async () => {
-    again = busy;
-    if (busy) return;
-    busy = true;
-    const { epoch } = night;
-    const direction = epoch < night.page?.epoch ? -1 : 1;
-    try {
-      night.page = await fetchPage(epoch);
-      dismiss("page");
-    } catch (error) {
-      night.page = null;
-      if (error.conflict) dispatchEvent(new Event("focus"));
-      else banner("page", `Epoch ${epoch} cannot be shown. ${error.message}`);
-    }
-    busy = false;
-    night.emit("paged");
-    if (again) turn();
-    else if (night.page && night.automatic[epoch + direction - 1]) fetchPage(epoch + direction);
-  };
-  night.on("moved display", turn);
-  turn();
 }
 
 function header(night, saving, commands) {

@@ -57,16 +57,15 @@ function paint(pen, sheet, marks, night, display) {
   pen.beginPath();
   pen.rect(sheet.left, 0, sheet.right - sheet.left, sheet.bottom);
   pen.clip();
-  drawMarks(pen, marks, () => {
-    for (const lane of sheet.lanes) {
-      const perUv = display.pixelsPerUv(lane.kind) * (followsPolarity(lane) ? sign : -1);
-      pen.strokeStyle = COLOURS[lane.kind];
-      pen.lineWidth = lane.kind === "EMG" ? 0.6 : 0.9;
-      pen.lineJoin = "bevel";
-      const dx = sheet.perSecond / lane.signal.rate_hz;
-      strokeSignal(pen, samplesOf(lane.signal), sheet.left, dx, lane.y, perUv);
-    }
-  });
+  drawMarks(pen, marks, sheet.right);
+  pen.lineJoin = "bevel";
+  for (const lane of sheet.lanes) {
+    const perUv = display.pixelsPerUv(lane.kind) * (followsPolarity(lane) ? sign : -1);
+    pen.strokeStyle = COLOURS[lane.kind];
+    pen.lineWidth = lane.kind === "EMG" ? 0.6 : 0.9;
+    const dx = sheet.perSecond / lane.signal.rate_hz;
+    strokeSignal(pen, samplesOf(lane.signal), sheet.left, dx, lane.y, perUv);
+  }
   night.page.annotations.forEach((note, index) => {
     const x = sheet.xOf(note.onset_s), late = x > 0.8 * sheet.right;
     box(pen, "#6b3fa0", x, 0, 1, sheet.bottom);

@@ -14,7 +14,7 @@ export function whyPanel(night, edit) {
   const element = h(".panel.why");
   element.onclick = ({ target }) => target.matches(".name") && edit(target.name, target.textContent);
   const opened = new Set();
-  const folded = (title, ...content) => h("details", {
+  const folded = (title, content) => h("details", {
     open: opened.has(title),
     ontoggle: ({ target }) => opened[target.open ? "add" : "delete"](title),
   }, h("summary", title), content);
