@@ -6,6 +6,7 @@ import sys
 import urllib.request
 from importlib.resources import files
 from pathlib import Path
+from urllib.parse import urljoin
 
 COMMAND = str(Path(sys.executable).with_name("somnorules"))
 
@@ -27,16 +28,14 @@ def check_review(folder: str) -> None:
     arguments = [COMMAND, "review", folder, "--no-browser", "--port", "0"]
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as server:
         try:
-            found = (
-                re.search(r"(http://127\.0\.0\.1:\d+)\S*", line) for line in server.stdout or ()
-            )
+            found = (re.search(r"http://127\.0\.0\.1:\S+", line) for line in server.stdout or ())
             address = next(filter(None, found))
             browser = urllib.request.build_opener(
                 urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor()
             )
-            page = browser.open(address[0], timeout=60).read().decode()
-            [script, *_] = re.findall(r'<script[^>]* src="/?([^"]+)"', page)
-            browser.open(f"{address[1]}/{script}", timeout=60).read()
+            page = browser.open(address[0], timeout=60)
+            [script, *_] = re.findall(r'<script[^>]* src="([^"]+)"', page.read().decode())
+            browser.open(urljoin(page.url, script), timeout=60).read()
         finally:
             server.terminate()
 
@@ -44,6 +43,6 @@ def check_review(folder: str) -> None:
 if __name__ == "__main__":
     check_data_files(Path(sys.argv[1]))
     subprocess.run([COMMAND, "demo", "--out", "demo"], check=True)
-    subprocess.run([COMMAND, "explain", "demo", "100"], check=True)
+    subprocess.run([COMMAND, "explain", "demo", "100"], check=True, stdout=subprocess.DEVNULL)
     check_review("demo")
     print(f"The installed package works on Python {sys.version.split()[0]}.")

@@ -187,7 +187,7 @@
   then: R
 
 - id: S2.spindle
-  says: A spindle or K-complex, with too few slow waves for stage 3, means stage 2.
+  says: A spindle or K-complex means stage 2, unless slow waves make it stage 3.
   source: R&K 1968, stage 2
   priority: 50
   if: [stage2_sign]

@@ -15,7 +15,7 @@
   then: S4
 
 - id: S3.slow_waves
-  says: Slow waves in a fifth to a half of the epoch mean stage 3.
+  says: Slow waves in a fifth of the epoch or more mean stage 3.
   source: R&K 1968, stage 3
   priority: 71
   if:
