@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import signal
 
 from detectors.arrays import Indices, Signal
 from detectors.criteria import METHOD, OURS, Criteria, criterion
 from detectors.events import event_table
 from detectors.filterbank import FilterBank
 from detectors.half_waves import half_waves
+from detectors.peaks import find_peaks
 from detectors.runs import run_maxima, run_sums
 from detectors.sliding import hold, row_percentile, surroundings
 
@@ -21,6 +21,7 @@ _SLOW_BAND = (0.1, 1.0)
 _BLINK_BAND = (0.2, 10.0)
 _SEARCH_S = 2.0  # how far from a peak its start and end are sought
 _APART_S = 0.25  # the eyes rest at least this long between two saccades
+_OWN_SHARE = 0.8  # of the least deflection, for one that rides on another
 _BACKGROUND_S = 60
 _QRS_S = 0.06  # at half height; a blink is wider
 _BLINK_REBOUND = 0.4
@@ -79,18 +80,14 @@ def detect_rapid_eye_movements(
     loc, roc = left.band(*_RAPID_BAND), right.band(*_RAPID_BAND)
     product = -loc * roc
     deflection = np.sqrt(np.where(product < criteria.rem_product_floor_uv2, 0, product))
-    peaks, found = signal.find_peaks(
-        deflection,
-        height=(criteria.rem_uv, criteria.rem_max_uv),
-        prominence=0.8 * criteria.rem_uv,
-        distance=left.width(_APART_S),
-        wlen=2 * left.width(_SEARCH_S),
-    )
-    starts, stops = found["left_bases"], found["right_bases"]
+    heights = (criteria.rem_uv, criteria.rem_max_uv)
+    found = find_peaks(deflection, heights, left.width(_SEARCH_S), left.width(_APART_S))
+    peaks, starts, stops = found.at, found.starts, found.stops
     speed = np.abs(np.gradient((loc - roc) / 2)) * left.rate_hz
     rise_from = np.maximum(starts, peaks - left.width(criteria.rem_rise_s))
     top_speed = run_maxima(speed, rise_from, peaks + 1)
     abrupt = deflection[peaks] <= criteria.rem_rise_s * top_speed
+    abrupt &= found.prominence >= _OWN_SHARE * criteria.rem_uv
     abrupt &= top_speed >= criteria.rem_prominence * _usual(speed, left)[peaks]
     return _measure_rapid(loc, roc, left.rate_hz, starts[abrupt], peaks[abrupt], stops[abrupt])
 
@@ -137,18 +134,14 @@ def detect_blinks(left: FilterBank, right: FilterBank, criteria: EyeCriteria) ->
     """
     loc, roc = left.band(*_BLINK_BAND), right.band(*_BLINK_BAND)
     together = np.sqrt(np.abs(loc * roc))
-    peaks, found = signal.find_peaks(
-        together,
-        height=(criteria.blink_uv, criteria.rem_max_uv),
-        width=(left.width(_QRS_S), left.width(criteria.blink_max_s)),
-        wlen=left.width(_SEARCH_S),
-    )
-    starts, stops = found["left_bases"], found["right_bases"]
-    near = left.width(1.0)
+    near = left.width(_SEARCH_S / 2)
+    found = find_peaks(together, (criteria.blink_uv, criteria.rem_max_uv), near)
+    peaks, starts, stops = found.at, found.starts, found.stops
     # A K-complex or a slow wave swings as far the other way; a blink does not.
     lows, highs = np.maximum(peaks - near, 0), np.minimum(peaks + near, loc.size)
     rebound = np.where(loc[peaks] > 0, run_maxima(-loc, lows, highs), run_maxima(loc, lows, highs))
     alone = rebound < _BLINK_REBOUND * np.abs(loc[peaks])
+    alone &= (found.width >= left.width(_QRS_S)) & (found.width <= left.width(criteria.blink_max_s))
     velocity = np.gradient(together)
     rising = run_maxima(velocity, np.maximum(peaks - near // 4, 0), peaks + 1)
     falling = run_maxima(-velocity, peaks, np.minimum(peaks + near // 4, loc.size))

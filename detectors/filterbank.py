@@ -60,13 +60,12 @@ class FilterBank:
             response = response * (1 - _response(self._length, self.rate_hz, *band, _NOTCH_EDGE_HZ))
         return self._restore(self._spectrum * response)
 
-    def analytic(
+    def quadrature(
         self, low_hz: float, high_hz: float, transition_hz: float | None = None
-    ) -> NDArray[np.complex64]:
-        """A band plus i times its Hilbert transform."""
+    ) -> Signal:
+        """The Hilbert transform of a band."""
         response = _response(self._length, self.rate_hz, low_hz, high_hz, transition_hz)
-        quadrature = self._restore(self._spectrum * response * np.complex64(-1j))
-        return np.asarray(self.band(low_hz, high_hz, transition_hz) + np.complex64(1j) * quadrature)
+        return self._restore(self._spectrum * (response * np.complex64(-1j)))
 
     def _restore(self, spectrum: NDArray[np.complex64]) -> Signal:
         segments = fft.irfft(spectrum, self._length)[:, self._margin : -self._margin]

@@ -9,13 +9,13 @@ waves. Each kind of artifact therefore has a safeguard, and in doubt nothing is 
 - a muscle component goes only above the spindle band.
 """
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from detectors.arrays import Band, Signal
+from detectors.fast_ica import fast_ica
 from detectors.filters import bandpass
 from detectors.sliding import consecutive
 from detectors.spectra import band_power, short_time_power
@@ -137,20 +137,13 @@ def _thinned(inputs: Signal, rate_hz: float) -> Signal:
 
 def _components(inputs: Signal) -> list[_Component]:
     """Independent components of unit variance."""
-    from sklearn.decomposition import FastICA
-    from sklearn.exceptions import ConvergenceWarning
-
     sample = inputs[:, :: -(-inputs.shape[1] // _FIT_SAMPLES)]
     sizes = inputs.std(axis=1)
     variances, axes = np.linalg.eigh(np.cov(sample / sizes[:, None]))
     # Leads derived from the same electrodes are not all independent.
     real = variances > 1e-6 * variances.max()
     whitening = (axes[:, real] / np.sqrt(variances[real])).T / sizes
-    ica = FastICA(whiten=False, w_init=np.eye(real.sum()), max_iter=50, tol=1e-4)
-    with warnings.catch_warnings():
-        # Near-Gaussian brain components never settle. The artifacts do, within a few steps.
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        unmixing = ica.fit((whitening @ sample).T).components_ @ whitening
+    unmixing = fast_ica(whitening @ sample) @ whitening
     patterns = np.linalg.pinv(unmixing * sizes).T * sizes
     return [_Component(*parts) for parts in zip(unmixing @ inputs, unmixing, patterns, strict=True)]
 

@@ -1,7 +1,7 @@
 """Lines of electrical interference: mains hum, its aliases, and whatever else never stops."""
 
 import numpy as np
-from scipy import signal
+from scipy.ndimage import maximum_filter1d
 
 from detectors.arrays import Band, Signal
 from detectors.sliding import row_percentile
@@ -35,5 +35,5 @@ def steady_lines_hz(samples: Signal, rate_hz: float) -> list[float]:
     steady = row_percentile(density.T, 25)
     beside = np.pad(steady, _WINDOW_S, mode="edge")
     flanks = np.maximum(beside[: -2 * _WINDOW_S], beside[2 * _WINDOW_S :])
-    peaks, _ = signal.find_peaks(steady, height=_LINE_RATIO * flanks + 1e-6)
+    peaks = (steady >= _LINE_RATIO * flanks + 1e-6) & (steady == maximum_filter1d(steady, 3))
     return [float(f) for f in frequencies_hz[peaks] if f > _LOWEST_LINE_HZ]

@@ -34,6 +34,12 @@ def keep_long_runs(mask: Mask, shortest: float) -> Mask:
     return runs_to_mask(starts[long], stops[long], mask.size)
 
 
+def run_samples(starts: Indices, stops: Indices) -> Indices:
+    """Every sample of the runs, end to end."""
+    lengths = stops - starts
+    return np.asarray(np.repeat(stops - np.cumsum(lengths), lengths) + np.arange(lengths.sum()))
+
+
 def run_sums(values: Signal | Mask, starts: Indices, stops: Indices) -> Signal:
     """Sum of `values` within each run. Runs must not be empty."""
     return _reduce(
@@ -56,9 +62,8 @@ def run_peaks(values: Signal, starts: Indices, stops: Indices) -> Indices:
 def _reduce(operation: np.ufunc, values: Signal, starts: Indices, stops: Indices) -> Signal:
     lengths = stops - starts
     if lengths.sum() < values.size // 4:  # few runs: leave out what lies between them
-        firsts = np.cumsum(lengths) - lengths
-        inside = np.repeat(starts - firsts, lengths) + np.arange(lengths.sum())
-        return np.asarray(operation.reduceat(values[inside], firsts))
+        inside = values[run_samples(starts, stops)]
+        return np.asarray(operation.reduceat(inside, np.cumsum(lengths) - lengths))
     edges = np.column_stack([starts, stops]).ravel()
     # One more sample lets a run end where the signal does.
     return np.asarray(operation.reduceat(np.append(values, values[-1:]), edges)[::2])

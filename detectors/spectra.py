@@ -5,9 +5,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft, signal
+from scipy import fft
 
 from detectors.arrays import Band, Indices, Signal
+
+_WINDOWS = {"hann": np.hanning, "hamming": np.hamming}
 
 
 def short_time_fourier(
@@ -26,7 +28,8 @@ def short_time_fourier(
 
 @lru_cache(maxsize=32)
 def _taper(window: str, width: int) -> Signal:
-    return np.asarray(signal.get_window(window, width))
+    """A periodic window, as suits a Fourier transform."""
+    return np.asarray(_WINDOWS[window](width + 1)[:-1])
 
 
 def short_time_power(
@@ -53,5 +56,4 @@ def band_power(frequencies_hz: Signal, density: Signal, band: Band) -> Signal:
     )
     bins = slice(*np.searchsorted(frequencies_hz, (band[0] - step_hz / 2, band[1] + step_hz / 2)))
     weights = inside_hz[bins].astype(density.dtype)
-    # Not a matrix product: that would wake the threads of BLAS, which fight ours for the cores.
-    return np.asarray(np.einsum("...f,f->...", density[..., bins], weights))
+    return np.asarray(density[..., bins] @ weights)

@@ -9,7 +9,15 @@ from detectors.arrays import Band, Indices, Mask, Signal
 from detectors.criteria import METHOD, Criteria, criterion
 from detectors.events import event_table
 from detectors.filterbank import FilterBank
-from detectors.runs import find_runs, merge_runs, run_maxima, run_peaks, run_sums, runs_to_mask
+from detectors.runs import (
+    find_runs,
+    merge_runs,
+    run_maxima,
+    run_peaks,
+    run_samples,
+    run_sums,
+    runs_to_mask,
+)
 from detectors.sliding import hold, moving_mean, moving_rms, surroundings
 from detectors.spectra import band_power, short_time_power
 
@@ -116,7 +124,7 @@ def _relative_power(
     """The band's share of the power where it is `wanted`, which is seldom."""
     width, step = bank.width(_POWER_WINDOW_S), bank.width(_POWER_STEP_S)
     share = np.zeros((broad.size + step // 2) // step + 1, dtype=np.float32)
-    frames = np.unique((np.flatnonzero(wanted) + step // 2) // step)
+    frames = np.flatnonzero(np.bincount((np.flatnonzero(wanted) + step // 2) // step))
     padded = np.pad(broad, (width // 2, width))
     frequencies, density = short_time_power(padded, bank.rate_hz, width, step, only=frames)
     spread_hz = 0.5 / _POWER_WINDOW_S  # the window smears a frequency this far
@@ -135,22 +143,27 @@ def _correlated(narrow: Signal, rms: Signal, broad: Signal, bank: FilterBank, le
 def _measure(
     bank: FilterBank, band: Band, share: Signal, starts: Indices, stops: Indices
 ) -> pd.DataFrame:
-    analytic = bank.analytic(*band, _TRANSITION_HZ)
-    narrow, length = bank.band(*band, _TRANSITION_HZ), stops - starts
-    turn = np.append(analytic[1:] * analytic[:-1].conj(), 0)
+    length, onsets = stops - starts, starts
+    inside = run_samples(starts, stops)
+    after = np.minimum(inside + 1, share.size - 1)
+    real, imaginary = bank.band(*band, _TRANSITION_HZ), bank.quadrature(*band, _TRANSITION_HZ)
+    # From here on the spindles lie end to end, which spares the work on all that is between them.
+    stops = np.cumsum(length)
+    starts, narrow, analytic = stops - length, real[inside], real[inside] + 1j * imaginary[inside]
+    turn = (real[after] + 1j * imaginary[after]) * analytic.conj()
     frequency_hz = np.angle(run_sums(turn, starts, stops)) * bank.rate_hz / (2 * np.pi)
     power = run_sums(narrow * narrow, starts, stops) / length
     envelope = np.abs(analytic)
     peaks = run_peaks(envelope, starts, stops)
     return event_table(
-        starts,
-        stops,
+        onsets,
+        onsets + length,
         bank.rate_hz,
-        peak_s=peaks / bank.rate_hz,
+        peak_s=inside[peaks] / bank.rate_hz,
         amplitude_uv=2 * envelope[peaks],
         rms_uv=np.sqrt(power),
         power_uv2=power,
-        relative_power=run_sums(share, starts, stops) / length,
+        relative_power=run_sums(share[inside], starts, stops) / length,
         frequency_hz=frequency_hz,
         oscillations=np.round(frequency_hz * length / bank.rate_hz),
         symmetry=(peaks - starts) / length,

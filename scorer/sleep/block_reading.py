@@ -1,6 +1,6 @@
 """One block of a night, from its leads to its events and its measures by epoch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -39,10 +39,7 @@ def read_block(
     eog = [read_eog(lead, *span, criteria.quality) for lead in leads.eyes]
     eeg = cleaning.apply(eeg, eog, *span, criteria)
     chin = [read_chin(lead, block, criteria.quality) for lead in leads.chin]
-    chin_uv = next(
-        (lead.envelope_uv for lead in chin if not np.isnan(lead.tonic_uv).any()),
-        chin[0].envelope_uv if chin else np.full(block.steps, np.nan),
-    )
+    chin_uv = chin[0].envelope_uv if chin else np.full(block.steps, np.nan)
     brain = combine_eeg([read_lead(x, block, criteria) for x in eeg], chin_uv, block, criteria)
     eyes = read_eyes(eog, brain, block, criteria.eyes)
     events = brain.events | eyes.events
@@ -55,12 +52,26 @@ def read_block(
         [_in_night(kind, found, block) for kind, found in events.items()],
         brain.spectrogram,
         [lead.tonic_uv for lead in chin],
-        {
-            name: {problem: block.by_epoch(marks).ravel() for problem, marks in found.items()}
-            for name, found in problems.items()
-        },
+        {name: _in_epochs(found, block) for name, found in problems.items()},
         {line for lead in eeg for line in lead.lines_hz},
     )
+
+
+def with_spare_chins(
+    reading: BlockReading, block: Block, leads: ScoredLeads, criteria: NightCriteria
+) -> BlockReading:
+    """Add the chin leads after the best one. Each is read all night, for its lowest tone."""
+    spare = {lead.name: read_chin(lead, block, criteria.quality) for lead in leads.chin[1:]}
+    return replace(
+        reading,
+        chin_tonic_uv=[*reading.chin_tonic_uv, *(chin.tonic_uv for chin in spare.values())],
+        problems=reading.problems
+        | {name: _in_epochs(c.problems, block) for name, c in spare.items()},
+    )
+
+
+def _in_epochs(problems: Problems, block: Block) -> Problems:
+    return {problem: block.by_epoch(marks).ravel() for problem, marks in problems.items()}
 
 
 def _in_night(kind: str, events: pd.DataFrame, block: Block) -> pd.DataFrame:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import make_interp_spline
 
 from detectors import rhythms
 from detectors.arousals import moving
@@ -162,7 +161,7 @@ def _amplitudes(
 def _spectrogram(true_frames: Frames, block: Block, usable: Mask) -> Signal:
     weights = (usable / np.maximum(usable.sum(axis=1, keepdims=True), 1)).astype(np.float32)
     mean = np.einsum("es,esf->ef", weights, block.by_epoch(true_frames.density))
-    rows = make_interp_spline(true_frames.frequencies_hz, mean, k=1, axis=1)(SPECTROGRAM_HZ)
+    rows = [np.interp(SPECTROGRAM_HZ, true_frames.frequencies_hz, row) for row in mean]
     return np.where(
         usable.any(axis=1, keepdims=True), 10 * np.log10(np.maximum(rows, 1e-9)), np.nan
     )

@@ -3,10 +3,12 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from scorer.errors import InputError
 from scorer.progress import Progress, silent
@@ -16,7 +18,7 @@ from scorer.recording.quality import PROBLEMS, Problems, quality_table
 from scorer.sleep import cautions
 from scorer.sleep.artifacts import fit_cleaning
 from scorer.sleep.background import find_background, pace_of
-from scorer.sleep.block_reading import BlockReading, read_block
+from scorer.sleep.block_reading import BlockReading, read_block, with_spare_chins
 from scorer.sleep.blocks import Block, cut_into_blocks
 from scorer.sleep.chin_facts import MOST_CHIN_LEADS, chin_facts
 from scorer.sleep.criteria import NightCriteria, night_criteria
@@ -34,6 +36,11 @@ def measure_night(
     recording: Recording, settings: MeasureSettings, progress: Progress = silent
 ) -> Measurements:
     """Run every detector over a recording."""
+    with threadpool_limits(1, "blas"):  # its threads would fight ours for the cores
+        return _measure(recording, settings, progress)
+
+
+def _measure(recording: Recording, settings: MeasureSettings, progress: Progress) -> Measurements:
     montage = find_montage(recording)
     if not montage.eeg:
         raise no_eeg_error(recording)
@@ -48,8 +55,14 @@ def measure_night(
     blocks = cut_into_blocks(recording.duration_s, settings.epoch_s)
     progress("Separating artifacts", 0.0)
     cleaning = fit_cleaning(leads, recording.duration_s, criteria)
-    read = partial(read_block, leads=leads, cleaning=cleaning, criteria=criteria)
+    read = partial(
+        read_block, leads=replace(leads, chin=leads.chin[:1]), cleaning=cleaning, criteria=criteria
+    )
     readings = _read_blocks(read, blocks, progress)
+    if len(leads.chin) > 1 and _chin_failed(readings):
+        readings = [
+            with_spare_chins(*pair, leads, criteria) for pair in zip(readings, blocks, strict=True)
+        ]
     events = _events(readings, criteria)
     problems = _problems(readings)
     spectrogram = np.concatenate([reading.spectrogram for reading in readings], dtype=np.float32)
@@ -105,6 +118,10 @@ def _read_blocks(
     finally:
         pool.shutdown(cancel_futures=True)  # Ctrl-C need not wait for the rest of the night
     return readings
+
+
+def _chin_failed(readings: Sequence[BlockReading]) -> bool:
+    return any(np.isnan(reading.chin_tonic_uv[0]).any() for reading in readings)
 
 
 def _measures(readings: Sequence[BlockReading]) -> pd.DataFrame:

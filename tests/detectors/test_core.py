@@ -43,7 +43,9 @@ def test_a_replayed_bank_hears_a_slow_rhythm_as_a_fast_one():
 
 
 def test_the_analytic_signal_has_the_envelope():
-    assert np.abs(bank(sine(60, 13, 40)).analytic(11, 16))[MIDDLE] == pytest.approx(20, abs=0.3)
+    wave = bank(sine(60, 13, 40))
+    envelope = np.hypot(wave.band(11, 16), wave.quadrature(11, 16))
+    assert envelope[MIDDLE] == pytest.approx(20, abs=0.3)
 
 
 @pytest.mark.parametrize("rate_hz", [50, 128, 199.9, 256, 2048])

@@ -130,6 +130,14 @@ def test_a_dead_chin_is_unknown_tone_and_not_atonia(nap, tmp_path):
     assert agreement(result) >= 0.9
 
 
+def test_a_spare_chin_lead_stands_in_at_its_own_scale(nap, tmp_path):
+    [chin] = having(nap, "hin").values()
+    leads = {**having(nap, "C3", "OC"), "Chin1-Chin2": chin, "Chin1-Chin3": 3 * chin}
+    whole = score(leads, tmp_path).facts
+    mended = score(spoil(leads, "Chin2", lambda samples: 0 * samples), tmp_path).facts
+    assert list(mended["chin_tone"]) == pytest.approx(list(whole["chin_tone"]), rel=0.1)
+
+
 def test_one_eye_stands_in_for_a_dead_one(nap, tmp_path):
     result = score(spoil(nap, "LOC", lambda samples: 0 * samples, 0, 1080), tmp_path)
     assert result.facts["rems"][24:].sum() > 5
