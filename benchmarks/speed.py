@@ -93,7 +93,7 @@ def main(arguments: Sequence[str]) -> None:
         typical("--help", "-m", "scorer", "--help")
         ours = typical("score, 8 h", *score, night)
         if "--no-yasa" not in arguments:
-            peer = typical("YASA, 8 h", Path(__file__).with_name("yasa_night.py"), night, repeats=1)
+            peer = typical("YASA, 8 h", Path(__file__).with_name("yasa_night.py"), night)
             print(f"{peer.seconds / ours.seconds:.1f} times as fast as YASA")
         if "--no-72h" not in arguments:
             long = typical("score, 72 h", *score, repeat(source, 72, folder / "72h.edf"), repeats=1)

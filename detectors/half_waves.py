@@ -7,7 +7,7 @@ import pandas as pd
 
 from detectors.arrays import Indices, Signal
 from detectors.events import event_table
-from detectors.runs import run_maxima, run_peaks
+from detectors.runs import run_peaks
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,10 @@ def half_waves(smooth: Signal, rate_hz: float, detailed: Signal | None = None) -
     positive = smooth > 0
     crossings = np.flatnonzero(np.diff(positive)) + 1
     starts, stops = crossings[:-1], crossings[1:]
-    upright = np.where(positive, np.float32(1), np.float32(-1))
-    height = run_maxima((smooth if detailed is None else detailed) * upright, starts, stops)
-    return HalfWaves(starts, stops, (stops - starts) / rate_hz, height * upright[starts])
+    upright = np.abs(smooth) if detailed is None else detailed * np.copysign(np.float32(1), smooth)
+    height = np.maximum.reduceat(upright, crossings)[:-1]
+    peak_uv = np.where(positive[starts], height, -height)
+    return HalfWaves(starts, stops, (stops - starts) / rate_hz, peak_uv)
 
 
 def measure_waves(

@@ -55,6 +55,8 @@ class Frames:
 
     def replayed(self, speed: float) -> "Frames":
         """The same spectra, of the signal played `speed` times as fast."""
+        if speed == 1:
+            return self
         return Frames(self.frequencies_hz * speed, self.density / np.float32(speed))
 
     def power(self, band: Band) -> Signal:

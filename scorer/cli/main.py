@@ -1,5 +1,7 @@
 """The `somnorules` command. Command modules import their work late, so `--help` is quick."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -22,6 +24,7 @@ from scorer.errors import InputError
 from scorer.version import __version__
 
 EXIT_BAD_INPUT = 2
+_ALLOCATIONS_PER_COLLECTION = 100_000
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(inspect)
@@ -60,6 +63,10 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A Windows pipe may lack µ or Cyrillic, and that must not abort a result.
             stream.reconfigure(errors="backslashreplace")
+    # Loading the libraries makes many lasting objects, which need not be searched for cycles
+    # again and again, least of all on the way out.
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    atexit.register(gc.freeze)
     try:
         app()
     except InputError as error:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from detectors.arrays import Indices, Mask, Signal
 from detectors.criteria import METHOD, OURS, Criteria, criterion
-from detectors.runs import find_runs, keep_long_runs
+from detectors.runs import find_runs, keep_long_runs, run_samples, run_sums
 from detectors.sliding import consecutive, moving_percentile
 from detectors.spectra import band_power, short_time_power
 from scorer.recording.lead import Lead
@@ -62,7 +62,7 @@ def stored_problems(
     edges = _second_edges(samples.size, lead.rate_hz, seconds)
     highest, lowest = np.maximum.reduceat(samples, edges), np.minimum.reduceat(samples, edges)
     gap = np.isnan(highest)
-    clipped = _clipped(lead, samples, edges, criteria) & ~gap
+    clipped = _clipped(lead, samples, edges, np.stack([lowest, highest]), criteria) & ~gap
     if lead.envelope:  # a level may well stay put, but only a dead lead stays at nothing
         flat = np.maximum(highest, -lowest) == 0
     else:
@@ -75,19 +75,33 @@ def _second_edges(size: int, rate_hz: float, seconds: int) -> Indices:
     return np.asarray(np.minimum(np.arange(seconds) * rate_hz, size - 1), dtype=np.intp)
 
 
-def _clipped(lead: Lead, samples: Signal, edges: Indices, criteria: QualityCriteria) -> Mask:
-    """Seconds spent on the limits of the file's range, or on a ceiling of the amplifier's own."""
-    if lead.envelope:
-        return np.zeros(edges.size, dtype=bool)
-    top, bottom = np.fmax.reduce(samples), np.fmin.reduce(samples)
-    railed = (samples == top) | (samples == bottom)
-    steps = (top - bottom) / max(lead.channels[0].resolution or 0, 1e-9)
-    railed &= steps > _FEW_LEVELS
-    if len(lead.channels) == 1 and (limits := lead.channels[0].range):
-        margin = min(_RAIL_SHARE * (limits[1] - limits[0]), 1.0)
-        railed |= (samples <= limits[0] + margin) | (samples >= limits[1] - margin)
-    counts = np.add.reduceat(railed, edges, dtype=np.int32)
-    return np.asarray(counts >= max(criteria.clipped_percent / 100 * lead.rate_hz, 3))
+def _clipped(
+    lead: Lead, samples: Signal, edges: Indices, extremes: Signal, criteria: QualityCriteria
+) -> Mask:
+    """Seconds spent on a limit. `extremes` holds the lowest and the highest value of each."""
+    clipped = np.zeros(edges.size, dtype=bool)
+    if not lead.envelope:
+        bottom, top = _rails(lead, np.fmin.reduce(extremes[0]), np.fmax.reduce(extremes[1]))
+        suspect = (extremes[0] <= bottom) | (extremes[1] >= top)
+        starts, stops = (
+            edges[suspect],
+            np.maximum(np.r_[edges[1:], samples.size], edges + 1)[suspect],
+        )
+        inside, ends = samples[run_samples(starts, stops)], np.cumsum(stops - starts)
+        counts = run_sums((inside <= bottom) | (inside >= top), ends - (stops - starts), ends)
+        clipped[suspect] = counts >= max(criteria.clipped_percent / 100 * lead.rate_hz, 3)
+    return clipped
+
+
+def _rails(lead: Lead, lowest: float, highest: float) -> tuple[float, float]:
+    """The limits of the file's range, or a ceiling of the amplifier's own within them."""
+    channel = lead.channels[0]
+    fine = highest - lowest > _FEW_LEVELS * (channel.resolution or 0)
+    bottom, top = (lowest, highest) if fine else (-np.inf, np.inf)
+    if len(lead.channels) == 1 and channel.range:
+        margin = min(_RAIL_SHARE * (channel.range[1] - channel.range[0]), 1.0)
+        bottom, top = max(bottom, channel.range[0] + margin), min(top, channel.range[1] - margin)
+    return bottom, top
 
 
 def rms_each_second(filtered: Signal, rate_hz: int) -> Signal:

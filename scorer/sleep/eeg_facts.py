@@ -59,7 +59,7 @@ def combine_eeg(
         "arousal": _arousals(leads, usable, chin_uv, criteria),
         "movement": detect_movements(moving, STEPS_PER_S).assign(channel="EEG"),
     }
-    spectrogram = _mean([lead.spectrogram for lead in leads], _choose(leads, good, CENTRAL))
+    spectrogram = _over(leads, good, CENTRAL, "spectrogram")["db"]
     return EegFindings(
         measures, events, spectrogram, moving, _track(leads, usable, CENTRAL, "wave_uv")
     )
@@ -82,15 +82,25 @@ def _track(leads: Sequence[LeadReading], usable: Mask, regions: Sequence[str], n
     return _mean([lead.tracks[name] for lead in leads], _choose(leads, usable, regions))
 
 
-def _measures(leads: Sequence[LeadReading], good: Mask) -> dict[str, Signal]:
-    def over(regions: Sequence[str], name: str) -> Signal:
-        return _mean([lead.measures[name] for lead in leads], _choose(leads, good, regions))
+def _over(
+    leads: Sequence[LeadReading], good: Mask, regions: Sequence[str], group: str
+) -> dict[str, Signal]:
+    """A group of measures, each the mean over the leads chosen for the epoch."""
+    chosen = _choose(leads, good, regions)
+    asked = np.flatnonzero(chosen.any(axis=1)).tolist() or [0]
+    groups = [leads[index].measures[group]() for index in asked]
+    return {name: _mean([each[name] for each in groups], chosen[asked]) for name in groups[0]}
 
-    measures = {name: over(CENTRAL, name) for name in leads[0].measures}
+
+def _measures(leads: Sequence[LeadReading], good: Mask) -> dict[str, Signal]:
+    measures: dict[str, Signal] = {}
+    for group in ("slow_waves", "indices", "levels", "amplitudes"):
+        measures |= _over(leads, good, CENTRAL, group)
+    posterior = _over(leads, good, POSTERIOR, "indices")
     for name in ("waking_index", "alpha_index"):
-        measures[name] = np.fmax(measures[name], over(POSTERIOR, name))
-    measures["frontal_slow_wave_percent"] = over(FRONTAL, "slow_wave_percent")
-    return measures
+        measures[name] = np.fmax(measures[name], posterior[name])
+    frontal = _over(leads, good, FRONTAL, "slow_waves")
+    return {**measures, "frontal_slow_wave_percent": frontal["slow_wave_percent"]}
 
 
 def _agreed(

@@ -1,6 +1,8 @@
 """What one EEG lead shows in one block: its events, its tracks, and its measures by epoch."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -40,9 +42,8 @@ class LeadReading:
     """For each step."""
     tracks: dict[str, Signal]
     """For each step: `alpha_uv2`, `beta_uv2`, `wave_uv` and `moving` (0 or 1)."""
-    measures: dict[str, Signal]
-    """For each epoch."""
-    spectrogram: Signal
+    measures: dict[str, Callable[[], dict[str, Signal]]]
+    """For each epoch, in groups that are worked out when asked for: most leads never are."""
     events: dict[str, pd.DataFrame]
 
 
@@ -67,21 +68,20 @@ def read_lead(lead: CleanLead, block: Block, criteria: NightCriteria) -> LeadRea
         "slow_wave": on_clock(detect_slow_waves(bank, criteria.slow_waves), speed),
         "k_complex": on_clock(detect_k_complexes(bank, criteria.k_complexes), speed),
     }
-    slow = slow_wave_time(bank, criteria.slow_waves).reshape(block.steps, -1)
     seen = block.by_epoch(readable)
-    measures = {
-        "slow_wave_percent": _percent(block.by_epoch(slow.mean(axis=1)), seen),
-        **_indices(true_frames, block, seen, criteria),
-        **_levels_db(frames, fast_frames, block, seen),
-        **_amplitudes(true_frames, lead, block, seen),
+    measures: dict[str, Callable[[], dict[str, Signal]]] = {
+        "slow_waves": lambda: _slow_wave_percent(bank, block, seen, criteria),
+        "indices": lambda: _indices(true_frames, block, seen, criteria),
+        "levels": lambda: _levels_db(frames, fast_frames, block, seen),
+        "amplitudes": lambda: _amplitudes(true_frames, lead, block, seen),
+        "spectrogram": lambda: {"db": _spectrogram(true_frames, block, block.by_epoch(usable))},
     }
     return LeadReading(
         lead.lead.name,
         region(lead.lead),
         usable,
         tracks,
-        measures,
-        _spectrogram(true_frames, block, block.by_epoch(usable)),
+        {group: cache(measure) for group, measure in measures.items()},
         {kind: e[~touching(e, ~readable, STEPS_PER_S)] for kind, e in events.items()},
     )
 
@@ -125,6 +125,13 @@ def _tracks(frames: Frames, lead: CleanLead, criteria: NightCriteria) -> dict[st
 def _percent(rows: Signal | Mask, seen: Mask) -> Signal:
     """Share of the whole epoch: what cannot be seen is not taken to be filled."""
     return np.where(seen.any(axis=1), 100 * (rows * seen).mean(axis=1), np.nan)
+
+
+def _slow_wave_percent(
+    bank: FilterBank, block: Block, seen: Mask, criteria: NightCriteria
+) -> dict[str, Signal]:
+    slow = slow_wave_time(bank, criteria.slow_waves).reshape(block.steps, -1).mean(axis=1)
+    return {"slow_wave_percent": _percent(block.by_epoch(slow), seen)}
 
 
 def _indices(
