@@ -49,7 +49,7 @@ class QualityCriteria(Criteria):
     open_lead_ratio: float = criterion(
         1.4,
         "ratio",
-        "A minute with less density at 1-8 Hz than this, against 13-20 Hz, is noise and not EEG",
+        "A minute with less density at 1-8 Hz than this, against 13-20 Hz, is a loose electrode",
         OURS,
         (0, 5),
     )
@@ -104,15 +104,21 @@ def _rails(lead: Lead, lowest: float, highest: float) -> tuple[float, float]:
     return bottom, top
 
 
+def with_only_hum(problems: Problems, rms_uv: Signal, criteria: QualityCriteria) -> Problems:
+    """Also mark as flat the seconds of which nothing is left once the hum is filtered out."""
+    silent = (rms_uv < criteria.flat_uv / 4) & ~spoiled(problems)
+    return {**problems, "flat": problems["flat"] | silent}
+
+
 def rms_each_second(filtered: Signal, rate_hz: int) -> Signal:
     """RMS of each whole second."""
     rows = consecutive(filtered, rate_hz)
     return np.asarray(np.sqrt(np.einsum("ij,ij->i", rows, rows) / rate_hz))
 
 
-def open_lead(filtered: Signal, rate_hz: int, criteria: QualityCriteria) -> Mask:
-    """Seconds in which an EEG lead has the level spectrum of an electrode that fell off."""
-    frequencies_hz, density = short_time_power(filtered, rate_hz, rate_hz, rate_hz)
+def open_lead(samples: Signal, rate_hz: int, criteria: QualityCriteria) -> Mask:
+    """Seconds in which a lead has the level spectrum of an electrode that fell off."""
+    frequencies_hz, density = short_time_power(samples, rate_hz, rate_hz, rate_hz)
     low, alpha, high = (
         band_power(frequencies_hz, density, band) / (band[1] - band[0])
         for band in (_LOW_BAND, (_LOW_BAND[1], _HIGH_BAND[0]), _HIGH_BAND)

@@ -9,7 +9,7 @@ from detectors.arrays import Signal
 from detectors.muscle import emg_envelope
 from detectors.sliding import consecutive, row_percentile
 from scorer.recording.lead import Lead
-from scorer.recording.quality import Problems, QualityCriteria
+from scorer.recording.quality import Problems, QualityCriteria, rms_each_second, with_only_hum
 from scorer.sleep.blocks import STEPS_PER_S, Block
 from scorer.sleep.leads import read_stored
 
@@ -33,8 +33,12 @@ class ChinReading:
 def read_chin(lead: Lead, block: Block, criteria: QualityCriteria) -> ChinReading:
     """The muscle activity of a chin lead. A clipped second is simply a loud one."""
     samples, problems = read_stored(lead, block.read_from_s, block.read_to_s, criteria)
+    steps = problems["gap"].size * _FINE_STEPS_PER_S
+    fine = emg_envelope(samples, lead.rate_hz, steps, 1 / _FINE_STEPS_PER_S, lead.envelope)
+    if not lead.envelope:
+        rms_uv = rms_each_second(fine, _FINE_STEPS_PER_S)
+        problems = with_only_hum(problems, rms_uv, criteria)
     alive = np.repeat(~(problems["gap"] | problems["flat"]), _FINE_STEPS_PER_S)
-    fine = emg_envelope(samples, lead.rate_hz, alive.size, 1 / _FINE_STEPS_PER_S, lead.envelope)
     railed = np.repeat(problems["clipped"], _FINE_STEPS_PER_S) & (fine < criteria.flat_uv)
     fine = np.where(alive & ~railed, fine, np.nan)
     tonic_uv = row_percentile(block.by_epoch(fine), _TONIC_PERCENTILE)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,8 @@ from detectors.eye_movements import (
     detect_slow_eye_movements,
 )
 from detectors.filterbank import FilterBank
-from detectors.sliding import PEAK_TO_PEAK_PER_RMS, row_percentile
+from detectors.runs import runs_to_mask
+from detectors.sliding import PEAK_TO_PEAK_PER_RMS, moving_mean, row_percentile
 from scorer.recording.lead import Lead
 from scorer.recording.montage import Montage
 from scorer.recording.quality import rms_each_second
@@ -25,7 +27,8 @@ from scorer.sleep.leads import RATE_HZ, CleanLead
 
 _LEAST_PERCENT = 50  # of an epoch, for its eye movements to be known
 _SAME_MOMENT_S = 0.2
-_FAILED_SHARE = 0.5  # of a block; a lead spoiled for longer is done without
+_FAILED_S = 120  # a lead that is spoiled for most of this time is done without
+_SEAM_S = 5  # the step at a change of leads would pass for an eye movement
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,28 +51,54 @@ def read_eyes(
     leads: Sequence[CleanLead], eeg: EegFindings, block: Block, criteria: EyeCriteria
 ) -> EyeFindings:
     """Eye movements outside spoiled stretches and body movements."""
-    leads = [lead for lead in leads if lead.usable.mean() > _FAILED_SHARE] or leads
     if not leads:
         unknown = np.full(block.epochs, np.nan)
         return EyeFindings(unknown > 0, {"eog_uv": unknown, "slow_eye_percent": unknown})
-    if len(leads) == 2:
-        left, right = (FilterBank(lead.samples, RATE_HZ) for lead in leads)
-    else:  # a lead between the eyes is the difference of two such halves
-        left, right = (FilterBank(leads[0].samples * half, RATE_HZ) for half in (0.5, -0.5))
-    usable = np.repeat(np.all([lead.usable for lead in leads], axis=0), STEPS_PER_S)
-    channel = " / ".join(lead.lead.name for lead in leads)
+    in_use = _in_use(leads)
+    usable = np.repeat(_readable(leads, in_use), STEPS_PER_S)
+    found = _eye_events(*_left_and_right(leads, in_use), eeg.wave_uv, criteria)
     events = {
-        kind: found[~touching(found, ~usable | eeg.moving, STEPS_PER_S)].assign(channel=channel)
-        for kind, found in _eye_events(left, right, eeg.wave_uv, criteria).items()
+        kind: _named(each[~touching(each, ~usable | eeg.moving, STEPS_PER_S)], leads, in_use)
+        for kind, each in found.items()
     }
     known = block.percent(usable) >= _LEAST_PERCENT
-    rms_uv = np.mean([rms_each_second(lead.samples, RATE_HZ) for lead in leads], axis=0)
+    rms_uv = np.mean([rms_each_second(x.samples, RATE_HZ) for x in leads], axis=0, where=in_use)
     rolling = covered(events["slow_eye_movement"], STEPS_PER_S, block.steps)
     measures = {
         "eog_uv": PEAK_TO_PEAK_PER_RMS * row_percentile(block.by_epoch(rms_uv), 50),
         "slow_eye_percent": block.percent(rolling),
     }
     return EyeFindings(known, {k: np.where(known, v, np.nan) for k, v in measures.items()}, events)
+
+
+def _in_use(leads: Sequence[CleanLead]) -> Mask:
+    """For leads x seconds: all, but for one that has failed while the other has not."""
+    sound = np.stack([moving_mean(x.usable.astype(float), _FAILED_S + 1) > 0.5 for x in leads])
+    return np.asarray(sound | ~sound.any(axis=0))
+
+
+def _readable(leads: Sequence[CleanLead], in_use: Mask) -> Mask:
+    seams = np.flatnonzero(np.diff(in_use).any(axis=0)) + 1
+    near_seam = runs_to_mask(seams - _SEAM_S, seams + _SEAM_S, in_use.shape[1])
+    return np.asarray(np.all([x.usable for x in leads], axis=0, where=in_use) & ~near_seam)
+
+
+def _left_and_right(leads: Sequence[CleanLead], in_use: Mask) -> tuple[FilterBank, FilterBank]:
+    """A lead on its own is taken as the difference of two opposite halves."""
+    left, right = leads[0].samples, leads[-1].samples
+    alone = in_use.sum(axis=0) == 1
+    if alone.any():
+        half = np.where(np.repeat(in_use[0], RATE_HZ), left, -right) / 2
+        alone = np.repeat(alone, RATE_HZ)
+        left, right = np.where(alone, half, left), np.where(alone, -half, right)
+    return FilterBank(left, RATE_HZ), FilterBank(right, RATE_HZ)
+
+
+def _named(events: pd.DataFrame, leads: Sequence[CleanLead], in_use: Mask) -> pd.DataFrame:
+    names = [lead.lead.name for lead in leads]
+    at_onset = in_use.T[events["onset_s"].to_numpy(int)].tolist()
+    channels = [" / ".join(compress(names, used)) for used in at_onset]
+    return events.assign(channel=np.array(channels, dtype=object))
 
 
 def _eye_events(

@@ -91,7 +91,8 @@ def read_resampled(
     """As `read_stored`, at `RATE_HZ` and without an offset."""
     samples, problems = read_stored(lead, start_s, stop_s, criteria)
     length = (stop_s - start_s) * RATE_HZ
-    samples = resample(samples - samples.mean(), lead.rate_hz, RATE_HZ)[:length]
+    samples = resample(samples, lead.rate_hz, RATE_HZ)[:length]
+    samples = samples - samples.mean()
     return np.pad(samples, (0, length - samples.size), mode="edge"), problems
 
 
@@ -113,19 +114,25 @@ def _read_eeg_lead(
     lines_hz = [line for line in steady_lines_hz(samples, RATE_HZ) if line < _STOPPED_HZ]
     band = (EEG_BAND[0] / speed, EEG_BAND[1])
     samples = FilterBank(samples, RATE_HZ).notched(*band, map(notch, lines_hz))
-    # With the hum gone, a lead that held nothing else is flat.
-    silent = quality.rms_each_second(samples, RATE_HZ) < criteria.flat_uv / 4
-    problems["flat"] |= silent & ~quality.spoiled(problems)
-    cleaned = CleanLead(lead, _patched(samples, problems), problems, tuple(lines_hz))
+    cleaned = replace(_cleaned(lead, samples, problems, criteria), lines_hz=tuple(lines_hz))
     return _with_noise(cleaned, quality.open_lead(cleaned.samples, RATE_HZ, criteria))
 
 
 def read_eog(lead: Lead, start_s: int, stop_s: int, criteria: QualityCriteria) -> CleanLead:
     """An EOG lead without drift or hum."""
     samples, problems = read_resampled(lead, start_s, stop_s, criteria)
-    samples = FilterBank(samples, RATE_HZ).band(*EOG_BAND)
-    loud = quality.rms_each_second(samples, RATE_HZ) > criteria.noisy_uv
-    return _with_noise(CleanLead(lead, _patched(samples, problems), problems), loud)
+    filtered = FilterBank(samples, RATE_HZ).band(*EOG_BAND)
+    loud = quality.rms_each_second(filtered, RATE_HZ) > criteria.noisy_uv
+    # Left unmarked, an electrode that fell off would cancel every movement that the other shows.
+    noisy = loud | quality.open_lead(samples, RATE_HZ, criteria)
+    return _with_noise(_cleaned(lead, filtered, problems, criteria), noisy)
+
+
+def _cleaned(
+    lead: Lead, filtered: Signal, problems: Problems, criteria: QualityCriteria
+) -> CleanLead:
+    problems = quality.with_only_hum(problems, quality.rms_each_second(filtered, RATE_HZ), criteria)
+    return CleanLead(lead, _patched(filtered, problems), problems)
 
 
 def _with_noise(lead: CleanLead, noisy: Mask) -> CleanLead:

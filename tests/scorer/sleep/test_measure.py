@@ -124,8 +124,9 @@ def test_an_epoch_without_usable_eeg_is_unscored(nap, tmp_path, fault):
     assert not result.events["onset_s"].between(245, 415).any()
 
 
-def test_a_dead_chin_is_unknown_tone_and_not_atonia(nap, tmp_path):
-    result = score(spoil(nap, "hin", lambda samples: 0 * samples), tmp_path)
+@pytest.mark.parametrize("fault", ["flat", "on the rail", "only hum"])
+def test_a_dead_chin_is_unknown_tone_and_not_atonia(nap, tmp_path, fault):
+    result = score(spoil(nap, "hin", FAULTS[fault][0]), tmp_path)
     assert result.facts["chin_tone"][8:14].isna().all()
     assert agreement(result) >= 0.9
 
@@ -142,6 +143,18 @@ def test_one_eye_stands_in_for_a_dead_one(nap, tmp_path):
     result = score(spoil(nap, "LOC", lambda samples: 0 * samples, 0, 1080), tmp_path)
     assert result.facts["rems"][24:].sum() > 5
     assert any("One EOG" in note for note in result.measurements.not_judged)
+
+
+@pytest.mark.parametrize("side", ["LOC", "ROC"])
+@pytest.mark.parametrize("fault", FAULTS)
+def test_one_eye_stands_in_from_when_the_other_fails(nap, tmp_path, side, fault):
+    result = score(spoil(nap, side, FAULTS[fault][0], 600, 1080), tmp_path)
+    rems = result.events[result.events["kind"] == "rem"]
+    assert result.facts["rems"].notna().all()
+    assert result.facts["rems"][16:24].sum() == 0  # not even at the seam
+    assert set(result.hypnogram.stages[25:]) == {"R"}
+    assert {side in name for name in rems[rems["onset_s"] > 600]["channel"]} == {False}
+    assert {side in name for name in rems[rems["onset_s"] < 600]["channel"]} == {True}
 
 
 def test_a_recording_that_is_flat_throughout_is_never_staged(tmp_path):
