@@ -12,7 +12,7 @@ from detectors.filterbank import FilterBank
 from detectors.half_waves import half_waves
 from detectors.peaks import find_peaks
 from detectors.runs import run_maxima, run_sums
-from detectors.sliding import hold, row_percentile, surroundings
+from detectors.sliding import median_around
 
 _AASM = "AASM, eye movements"
 
@@ -88,14 +88,9 @@ def detect_rapid_eye_movements(
     top_speed = run_maxima(speed, rise_from, peaks + 1)
     abrupt = deflection[peaks] <= criteria.rem_rise_s * top_speed
     abrupt &= found.prominence >= _OWN_SHARE * criteria.rem_uv
-    abrupt &= top_speed >= criteria.rem_prominence * _usual(speed, left)[peaks]
+    usual_speed = median_around(speed, peaks, left.width(0.1), 10 * _BACKGROUND_S, step=50)
+    abrupt &= top_speed >= criteria.rem_prominence * usual_speed
     return _measure_rapid(loc, roc, left.rate_hz, starts[abrupt], peaks[abrupt], stops[abrupt])
-
-
-def _usual(values: Signal, bank: FilterBank) -> Signal:
-    thinning, step = bank.width(0.1), 50
-    around = surroundings(values[::thinning], 10 * _BACKGROUND_S, step)
-    return hold(row_percentile(around, 50), thinning * step, values.size)
 
 
 def _measure_rapid(

@@ -3,13 +3,14 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from detectors.arrays import Band, Signal
+from detectors.arrays import Band, Mask, Signal
 from detectors.sliding import row_percentile
 from detectors.spectra import short_time_power
 
 MAINS_HZ = (50.0, 60.0)
 _HALF_WIDTH_HZ = 0.6
 _WINDOW_S = 4
+_STRETCH_S = 1800  # a pump or a blanket may run for only a part of the night
 _LOWEST_LINE_HZ = 13.0  # below this, a steady peak is the brain's own rhythm
 _LINE_RATIO = 5.0  # over the spectrum 1 Hz to either side; a spindle peak is much broader
 
@@ -27,13 +28,19 @@ def mains_notches(rate_hz: float) -> list[Band]:
 
 
 def steady_lines_hz(samples: Signal, rate_hz: float) -> list[float]:
-    """Frequencies of narrow peaks that are present for at least three quarters of the time."""
+    """Frequencies of narrow peaks that are present for three quarters of some half hour."""
     width = round(_WINDOW_S * rate_hz)
     if samples.size < 4 * width:
         return []
     frequencies_hz, density = short_time_power(samples, rate_hz, width, width)
-    steady = row_percentile(density.T, 25)
+    stretches = np.array_split(density, max(round(samples.size / rate_hz / _STRETCH_S), 1))
+    peaks = np.any([_narrow_peaks(row_percentile(part.T, 25)) for part in stretches], axis=0)
+    return [float(f) for f in frequencies_hz[peaks] if f > _LOWEST_LINE_HZ]
+
+
+def _narrow_peaks(steady: Signal) -> Mask:
     beside = np.pad(steady, _WINDOW_S, mode="edge")
     flanks = np.maximum(beside[: -2 * _WINDOW_S], beside[2 * _WINDOW_S :])
-    peaks = (steady >= _LINE_RATIO * flanks + 1e-6) & (steady == maximum_filter1d(steady, 3))
-    return [float(f) for f in frequencies_hz[peaks] if f > _LOWEST_LINE_HZ]
+    return np.asarray(
+        (steady >= _LINE_RATIO * flanks + 1e-6) & (steady == maximum_filter1d(steady, 3))
+    )

@@ -9,7 +9,7 @@ from detectors.arrays import Indices, Signal
 from detectors.criteria import Criteria, criterion
 from detectors.filterbank import FilterBank
 from detectors.half_waves import half_waves, measure_waves
-from detectors.sliding import PEAK_TO_PEAK_PER_RMS, hold, row_percentile, surroundings
+from detectors.sliding import PEAK_TO_PEAK_PER_RMS, median_around
 
 _RK = "R&K 1968, stage 2"
 _DREAMS = "Fitted to the DREAMS K-complex marks"
@@ -45,23 +45,23 @@ def detect_k_complexes(bank: FilterBank, criteria: KComplexCriteria) -> pd.DataF
     first, second = np.abs(halves.peak_uv[:-1]), np.abs(halves.peak_uv[1:])
     swing = first + second
     duration_s = halves.duration_s[:-1] + halves.duration_s[1:]
-    prominence = swing / _background_uv(detailed, bank)[halves.stops[:-1]]
-    wave = (swing >= criteria.k_complex_uv) & (prominence >= criteria.k_complex_prominence)
+    wave = (swing >= criteria.k_complex_uv) & (np.minimum(first, second) >= _LEAST_SHARE * swing)
     wave &= (duration_s >= criteria.k_complex_min_s) & (duration_s <= criteria.k_complex_max_s)
-    wave &= np.minimum(first, second) >= _LEAST_SHARE * swing
+    prominence = np.zeros(swing.size)
+    prominence[wave] = swing[wave] / _background_uv(detailed, bank, halves.stops[:-1][wave])
+    wave &= prominence >= criteria.k_complex_prominence
     chosen = _largest_of_overlapping(np.where(wave, swing, 0))
     found = measure_waves(detailed, bank.rate_hz, halves, chosen)
     sharp = (found["crest_s"] - found["trough_s"]).abs() <= criteria.k_complex_swing_s
     return found.assign(prominence=prominence[chosen])[sharp].reset_index(drop=True)
 
 
-def _background_uv(detailed: Signal, bank: FilterBank) -> Signal:
-    """Peak-to-peak amplitude of the ordinary waves around each sample."""
-    thinning, step = bank.width(_THINNING_S), 20
-    around = surroundings(np.abs(detailed[::thinning]), round(_BACKGROUND_S / _THINNING_S), step)
+def _background_uv(detailed: Signal, bank: FilterBank, at: Indices) -> Signal:
+    """Peak-to-peak amplitude of the ordinary waves around the samples `at`."""
+    width = round(_BACKGROUND_S / _THINNING_S)
+    median_uv = median_around(np.abs(detailed), at, bank.width(_THINNING_S), width, step=20)
     # The median of a rectified sine equals its RMS.
-    level = np.maximum(PEAK_TO_PEAK_PER_RMS * row_percentile(around, 50), 1e-6)
-    return hold(level, thinning * step, detailed.size)
+    return np.asarray(np.maximum(PEAK_TO_PEAK_PER_RMS * median_uv, 1e-6))
 
 
 def _largest_of_overlapping(swing: Signal) -> Indices:

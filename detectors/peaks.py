@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from detectors.arrays import Indices, Mask, Signal
 
@@ -29,18 +30,19 @@ def find_peaks(values: Signal, heights: tuple[float, float], reach: int, apart: 
         np.flatnonzero((middle >= heights[0]) & (middle > values[:-2]) & (middle >= values[2:])) + 1
     )
     at = at[values[at] <= heights[1]]
-    at = at[_highest_nearby(at, values[at], apart)]
-    left, right = (_flank(values, at, side * np.arange(reach + 1)) for side in (-1, 1))
+    if apart > 1:
+        at = at[_highest_nearby(at, values[at], apart)]
+    around = sliding_window_view(np.pad(values, reach, mode="edge"), 2 * reach + 1)[at]
+    left, right = _flank(around[:, reach::-1]), _flank(around[:, reach:])
     prominence = values[at] - np.maximum(left.min(axis=1), right.min(axis=1))
     half = (values[at] - prominence / 2)[:, None]
     width = (left <= half).argmax(axis=1) + (right <= half).argmax(axis=1) - 1.0
     return Peaks(at, at - left.argmin(axis=1), at + right.argmin(axis=1), prominence, width)
 
 
-def _flank(values: Signal, at: Indices, steps: Indices) -> Signal:
+def _flank(away: Signal) -> Signal:
     """The samples going away from each peak; infinite from the first that is higher than it."""
-    flank = values[np.clip(at[:, None] + steps, 0, values.size - 1)]
-    return np.where(np.logical_or.accumulate(flank > values[at, None], axis=1), np.inf, flank)
+    return np.where(np.logical_or.accumulate(away > away[:, :1], axis=1), np.inf, away)
 
 
 def _highest_nearby(at: Indices, heights: Signal, apart: int) -> Mask:

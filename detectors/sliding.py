@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from detectors.arrays import Mask, Signal
+from detectors.arrays import Indices, Mask, Signal
 
 PEAK_TO_PEAK_PER_RMS = 2 * 2**0.5  # of a sine
 
@@ -48,6 +48,17 @@ def surroundings(samples: Signal, width: int, step: int) -> Signal:
     """The `width` samples centred on every `step`-th sample, as rows; mirrored at the ends."""
     padded = np.pad(samples, (width // 2, width - width // 2 - 1), mode="reflect")
     return sliding_window_view(padded, width)[::step]
+
+
+def median_around(samples: Signal, at: Indices, thinning: int, width: int, step: int) -> Signal:
+    """The median around the samples `at`, of `width` values taken `thinning` samples apart.
+
+    The window moves by `step` such values, so that near samples share one.
+    """
+    around = surroundings(samples[::thinning], width, step)
+    nearest = np.minimum((at + thinning * step // 2) // (thinning * step), len(around) - 1)
+    rows, places = np.unique(nearest, return_inverse=True)
+    return row_percentile(around[rows], 50)[places]
 
 
 def hold(values: Signal, step: int, length: int) -> Signal:

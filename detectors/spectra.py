@@ -21,7 +21,7 @@ def short_time_fourier(
     """
     frames = sliding_window_view(samples, width)[::step]
     frames = frames if only is None else frames[only]
-    frames = frames - frames.mean(axis=1, keepdims=True)
+    frames = frames - (np.einsum("ij->i", frames) / width)[:, None]  # quicker than `mean`
     frames *= _taper(window, width).astype(frames.dtype)
     return np.asarray(fft.rfft(frames))
 
@@ -43,7 +43,10 @@ def short_time_power(
     """Frequencies, and the one-sided power density of each window. Their mean is Welch's."""
     spectra = short_time_fourier(samples, width, step, window, only)
     scale = 2 / (rate_hz * float(np.sum(_taper(window, width) ** 2)))
-    density = (spectra.real**2 + spectra.imag**2) * scale
+    parts = spectra.view(spectra.real.dtype)  # real and imaginary in turn, squared in place
+    parts *= parts
+    density = parts[:, ::2] + parts[:, 1::2]
+    density *= scale
     density[:, [0, -1] if width % 2 == 0 else [0]] /= 2
     return fft.rfftfreq(width, 1 / rate_hz), density
 

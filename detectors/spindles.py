@@ -91,7 +91,7 @@ def detect_spindles(
     broad = bank.band(*broad_band)
     rms = moving_rms(narrow, bank.width(_RMS_WINDOW_S))
     limit, median = _baseline(rms, bank, criteria.spindle_rms_sd)
-    burst = (rms > limit) & _correlated(narrow, rms, broad, bank, criteria.spindle_correlation)
+    burst = _correlated(narrow, rms, broad, bank, criteria.spindle_correlation, rms > limit)
     gap = bank.width(criteria.spindle_merge_s)
     candidate = runs_to_mask(*merge_runs(*find_runs(burst), gap), burst.size)
     share = _relative_power(broad, bank, band, broad_band, candidate)
@@ -134,10 +134,17 @@ def _relative_power(
     return hold(share, step, broad.size)
 
 
-def _correlated(narrow: Signal, rms: Signal, broad: Signal, bank: FilterBank, least: float) -> Mask:
-    """Where Pearson's r exceeds `least`. Both signals are band-passed, so their means are zero."""
+def _correlated(
+    narrow: Signal, rms: Signal, broad: Signal, bank: FilterBank, least: float, wanted: Mask
+) -> Mask:
+    """Which `wanted` samples have a Pearson's r over `least`. Band-passed signals have no mean."""
     width = bank.width(_RMS_WINDOW_S)
-    return moving_mean(narrow * broad, width) > least * rms * moving_rms(broad, width)
+    starts, stops = find_runs(wanted)
+    near = runs_to_mask(starts - width // 2, stops + width // 2, wanted.size)
+    narrow, rms, broad = narrow[near], rms[near], broad[near]
+    correlated = wanted.copy()
+    correlated[near] &= moving_mean(narrow * broad, width) > least * rms * moving_rms(broad, width)
+    return correlated
 
 
 def _measure(

@@ -23,7 +23,7 @@ class BlockReading:
     """What is kept of a block once its signal is let go."""
 
     measures: pd.DataFrame
-    events: list[pd.DataFrame]
+    events: dict[str, pd.DataFrame]
     spectrogram: Signal
     chin_tonic_uv: list[Signal]
     problems: dict[str, Problems]
@@ -49,7 +49,7 @@ def read_block(
     problems |= {lead.name: read.problems for lead, read in zip(leads.chin, chin, strict=True)}
     return BlockReading(
         pd.DataFrame({**brain.measures, **eyes.measures, "eog_known": eyes.known}),
-        [_in_night(kind, found, block) for kind, found in events.items()],
+        {kind: _in_night(found, block) for kind, found in events.items()},
         brain.spectrogram,
         [lead.tonic_uv for lead in chin],
         {name: _in_epochs(found, block) for name, found in problems.items()},
@@ -74,7 +74,7 @@ def _in_epochs(problems: Problems, block: Block) -> Problems:
     return {problem: block.by_epoch(marks).ravel() for problem, marks in problems.items()}
 
 
-def _in_night(kind: str, events: pd.DataFrame, block: Block) -> pd.DataFrame:
+def _in_night(events: pd.DataFrame, block: Block) -> pd.DataFrame:
     own = block.own(events)
-    timed = on_clock(own.drop(columns="channel"), start_s=block.read_from_s)
-    return timed.assign(kind=kind, channel=own["channel"].to_numpy())
+    channels = own.pop("channel").to_numpy()
+    return on_clock(own, start_s=block.read_from_s).assign(channel=channels)

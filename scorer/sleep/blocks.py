@@ -9,7 +9,7 @@ import pandas as pd
 from detectors.arrays import Mask, Signal
 
 STEPS_PER_S = 2  # the grid of the spectra, and of every track of time made from them
-_BLOCK_S = 1800
+_BLOCK_S = 3600
 _MARGIN_S = 60  # read on either side, for the filters and the sliding baselines
 
 
@@ -48,7 +48,7 @@ class Block:
 
     def own(self, events: pd.DataFrame) -> pd.DataFrame:
         """The events that begin in this block's epochs."""
-        onset_s = events["onset_s"] + self.read_from_s
+        onset_s = events["onset_s"].to_numpy() + self.read_from_s
         return events[(onset_s >= self.start_s) & (onset_s < self.stop_s)]
 
 

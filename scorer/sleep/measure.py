@@ -1,8 +1,8 @@
 """Measuring a night: from a recording to its events and the facts of each epoch."""
 
 import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -13,13 +13,13 @@ from threadpoolctl import threadpool_limits
 from scorer.errors import InputError
 from scorer.progress import Progress, silent
 from scorer.recording.model import Recording
-from scorer.recording.montage import find_montage, no_eeg_error
+from scorer.recording.montage import Montage, find_montage, no_eeg_error
 from scorer.recording.quality import PROBLEMS, Problems, quality_table
 from scorer.sleep import cautions
 from scorer.sleep.artifacts import fit_cleaning
 from scorer.sleep.background import find_background, pace_of
 from scorer.sleep.block_reading import BlockReading, read_block, with_spare_chins
-from scorer.sleep.blocks import Block, cut_into_blocks
+from scorer.sleep.blocks import cut_into_blocks
 from scorer.sleep.chin_facts import MOST_CHIN_LEADS, chin_facts
 from scorer.sleep.criteria import NightCriteria, night_criteria
 from scorer.sleep.eeg_lead import SPECTROGRAM_HZ
@@ -36,15 +36,26 @@ def measure_night(
     recording: Recording, settings: MeasureSettings, progress: Progress = silent
 ) -> Measurements:
     """Run every detector over a recording."""
-    with threadpool_limits(1, "blas"):  # its threads would fight ours for the cores
-        return _measure(recording, settings, progress)
-
-
-def _measure(recording: Recording, settings: MeasureSettings, progress: Progress) -> Measurements:
     montage = find_montage(recording)
     if not montage.eeg:
         raise no_eeg_error(recording)
     _check_length(recording, settings.epoch_s)
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    try:
+        with threadpool_limits(1, "blas"):  # its threads would fight ours for the cores
+            return _measure(recording, montage, settings, pool, progress)
+    finally:
+        pool.shutdown(cancel_futures=True)  # Ctrl-C need not wait for the rest of the night
+
+
+def _measure(
+    recording: Recording,
+    montage: Montage,
+    settings: MeasureSettings,
+    pool: Executor,
+    progress: Progress,
+) -> Measurements:
+    described = pool.submit(_describe, recording)  # hashed while the other cores are idle
     leads = ScoredLeads(
         choose_eeg(montage.eeg), eye_leads(montage), montage.chin[:MOST_CHIN_LEADS], montage.ecg
     )
@@ -58,7 +69,7 @@ def _measure(recording: Recording, settings: MeasureSettings, progress: Progress
     read = partial(
         read_block, leads=replace(leads, chin=leads.chin[:1]), cleaning=cleaning, criteria=criteria
     )
-    readings = _read_blocks(read, blocks, progress)
+    readings = _collect(pool.map(read, blocks), len(blocks), progress)
     if len(leads.chin) > 1 and _chin_failed(readings):
         readings = [
             with_spare_chins(*pair, leads, criteria) for pair in zip(readings, blocks, strict=True)
@@ -67,7 +78,7 @@ def _measure(recording: Recording, settings: MeasureSettings, progress: Progress
     problems = _problems(readings)
     spectrogram = np.concatenate([reading.spectrogram for reading in readings], dtype=np.float32)
     return Measurements(
-        recording=_describe(recording),
+        recording=described.result(),
         settings=settings,
         background=background,
         montage={
@@ -104,19 +115,11 @@ def _leftover(left_s: float) -> list[str]:
     return [note] if left_s >= 1 else []
 
 
-def _read_blocks(
-    read: Callable[[Block], BlockReading], blocks: Sequence[Block], progress: Progress
-) -> list[BlockReading]:
+def _collect(coming: Iterable[BlockReading], count: int, progress: Progress) -> list[BlockReading]:
     readings = []
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
-    try:
-        for reading in pool.map(read, blocks):
-            readings.append(reading)
-            progress(
-                "Detecting spindles, slow waves and eye movements", len(readings) / len(blocks)
-            )
-    finally:
-        pool.shutdown(cancel_futures=True)  # Ctrl-C need not wait for the rest of the night
+    for reading in coming:
+        readings.append(reading)
+        progress("Detecting spindles, slow waves and eye movements", len(readings) / count)
     return readings
 
 
@@ -131,7 +134,10 @@ def _measures(readings: Sequence[BlockReading]) -> pd.DataFrame:
 
 
 def _events(readings: Sequence[BlockReading], criteria: NightCriteria) -> pd.DataFrame:
-    events = pd.concat([found for reading in readings for found in reading.events])
+    events = pd.concat(
+        pd.concat([reading.events[kind] for reading in readings]).assign(kind=kind)
+        for kind in readings[0].events
+    )
     slowed = (events["frequency_hz"] < criteria.spindles.spindle_low_hz) & criteria.pace.slowed
     events["kind"] = events["kind"].mask((events["kind"] == "spindle") & slowed, "slow_spindle")
     events = events.sort_values(["onset_s", "kind"], kind="stable", ignore_index=True).round(3)

@@ -116,3 +116,9 @@ def test_a_steady_line_is_found_but_neither_alpha_nor_spindles():
     eeg = with_added(background(300) + sine(300, 10, 40), *spindles)
     assert steady_lines_hz(eeg, RATE_HZ) == []
     assert steady_lines_hz(eeg + sine(300, 22, 10), RATE_HZ) == [22]
+
+
+def test_a_line_that_lasts_half_an_hour_is_found_in_a_whole_one():
+    line = sine(3600, 22, 10)
+    line[: line.size // 2] = 0
+    assert steady_lines_hz(background(3600, 10) + line, RATE_HZ) == [22]
