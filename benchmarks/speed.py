@@ -12,15 +12,15 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import edfio
 import psutil
 
-REPEATS = 3
-_SAMPLING_S = 0.01
+REPEATS = 5
+_SAMPLING_S = 0.02
 _HEADER_BYTES, _RECORD_COUNT = slice(184, 192), slice(236, 244)
 
 
@@ -74,12 +74,16 @@ def run(*arguments: str | Path) -> Cost:
     return Cost(time.perf_counter() - began, peak / 1e9)
 
 
-def typical(name: str, *arguments: str | Path, repeats: int = REPEATS) -> Cost:
-    """Print and return the median time and the highest memory of some runs."""
-    costs = [run(*arguments) for _ in range(repeats)]
-    cost = Cost(statistics.median(c.seconds for c in costs), max(c.peak_gb for c in costs))
-    print(f"{name:22} {cost.seconds:7.2f} s {cost.peak_gb:6.2f} GB", flush=True)
-    return cost
+def typical(commands: Mapping[str, Sequence[str | Path]]) -> list[float]:
+    """Print and return median times. The commands take turns, so a busy spell slows all."""
+    rounds = [[run(*command) for command in commands.values()] for _ in range(REPEATS)]
+    medians_s = []
+    for name, costs in zip(commands, zip(*rounds, strict=True), strict=True):
+        seconds = sorted(cost.seconds for cost in costs)
+        medians_s.append(statistics.median(seconds))
+        spread, peak_gb = f"({seconds[0]:.2f}-{seconds[-1]:.2f})", max(c.peak_gb for c in costs)
+        print(f"{name:12} {medians_s[-1]:6.2f} s {spread:15} {peak_gb:5.2f} GB", flush=True)
+    return medians_s
 
 
 def main(arguments: Sequence[str]) -> None:
@@ -90,14 +94,15 @@ def main(arguments: Sequence[str]) -> None:
         source = source_file(nap, folder)
         night = repeat(source, 8, folder / "8h.edf")
         score = ("-m", "scorer", "score", "--out", folder / "result")
-        typical("--help", "-m", "scorer", "--help")
-        ours = typical("score, 8 h", *score, night)
+        commands: dict[str, Sequence[str | Path]] = {"score, 8 h": (*score, night)}
         if "--no-yasa" not in arguments:
-            peer = typical("YASA, 8 h", Path(__file__).with_name("yasa_night.py"), night)
-            print(f"{peer.seconds / ours.seconds:.1f} times as fast as YASA")
+            commands["YASA, 8 h"] = (Path(__file__).with_name("yasa_night.py"), night)
         if "--no-72h" not in arguments:
-            long = typical("score, 72 h", *score, repeat(source, 72, folder / "72h.edf"), repeats=1)
-            print(f"72 h take {long.seconds / ours.seconds:.1f} times as long as 8 h")
+            commands["score, 72 h"] = (*score, repeat(source, 72, folder / "72h.edf"))
+        typical({"--help": ("-m", "scorer", "--help")})
+        ours_s, *others_s = typical(commands)
+        for other, other_s in zip(list(commands)[1:], others_s, strict=True):
+            print(f"{other} takes {other_s / ours_s:.1f} times as long as our 8 h")
 
 
 if __name__ == "__main__":

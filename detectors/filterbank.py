@@ -24,10 +24,10 @@ class FilterBank:
     def __init__(self, samples: Signal, rate_hz: float) -> None:
         self.samples: Signal = np.asarray(samples, dtype=np.float32)
         self.rate_hz = rate_hz
-        self._margin = round(_MARGIN_S * rate_hz)
+        self._margin = 2 * round(_MARGIN_S * rate_hz / 2)  # even, as is the length, for `halved`
         # Overlap-save: many short transforms at once are far quicker than one long one.
         wanted = min(samples.size, round(_SEGMENT_S * rate_hz)) + 2 * self._margin
-        self._length: int = fft.next_fast_len(wanted, real=True)
+        self._length: int = 2 * fft.next_fast_len(-(-wanted // 2), real=True)
         step = self._length - 2 * self._margin
         after = self._margin - samples.size % -step
         padded = np.pad(self.samples, (self._margin, after), mode="reflect")
@@ -39,6 +39,14 @@ class FilterBank:
         faster = copy(self)
         faster.rate_hz = self.rate_hz * speed
         return faster
+
+    def halved(self) -> Self:
+        """Every second sample: half the work, for bands under a quarter of the rate."""
+        half = copy(self)
+        half.samples, half.rate_hz, half._bands = self.samples[::2], self.rate_hz / 2, {}
+        half._margin, half._length = self._margin // 2, self._length // 2
+        half._spectrum = self._spectrum[:, : half._length // 2 + 1] / 2
+        return half
 
     def width(self, duration_s: float) -> int:
         """A duration in samples, at least one."""

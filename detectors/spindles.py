@@ -112,8 +112,8 @@ def _baseline(rms: Signal, bank: FilterBank, deviations: float) -> tuple[Signal,
     around = np.sort(surroundings(rms[::thinning], round(_BASELINE_S / _RMS_WINDOW_S), step))
     cut = round(around.shape[1] * _TRIMMED_SHARE)
     # A burst of artifact must not lift the limit for minutes.
-    mean = np.minimum(around, 2 * around[:, -cut, None]).mean(axis=1)
-    limit = mean + deviations * around[:, cut:-cut].std(axis=1)
+    np.minimum(around[:, -cut:], 2 * around[:, -cut, None], out=around[:, -cut:])
+    limit = around.mean(axis=1) + deviations * around[:, cut:-cut].std(axis=1)
     median = around[:, around.shape[1] // 2]
     return hold(limit, thinning * step, rms.size), hold(median, thinning * step, rms.size)
 

@@ -24,6 +24,7 @@ from rules.stages import UNSCORED
 from rules.truth import FactTable
 
 _REMEMBERED_RUNS = 100_000
+_REMEMBERED_VERDICTS = 5_000
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,7 @@ class _Engine:
             self._chain.append((group, self._found[name], self._new_bit(FindingTest(name, True))))
         self._stage_rules = stage_rules
         self._staging = _RuleGroup([self._needs(rule.conditions) for rule in stage_rules])
+        self.run = lru_cache(_REMEMBERED_VERDICTS)(self._run)  # most epochs recur in every pass
 
     def true_atoms(self, table: FactTable, atoms: Sequence[Atom]) -> list[int]:
         """For each epoch, the bits of those atoms that hold."""
@@ -116,7 +118,7 @@ class _Engine:
         packed = np.packbits(truths, axis=1, bitorder="little")
         return [int.from_bytes(row.tobytes(), "little") for row in packed]
 
-    def run(self, true: int) -> Verdict:
+    def _run(self, true: int) -> Verdict:
         """Chain forward from the true atoms; the first stage rule to fire decides."""
         for group, if_fired, if_not in self._chain:
             true |= if_fired if group.fired(true) else if_not

@@ -1,5 +1,6 @@
 """One block of a night, from its leads to its events and its measures by epoch."""
 
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -31,13 +32,13 @@ class BlockReading:
 
 
 def read_block(
-    block: Block, leads: ScoredLeads, cleaning: Cleaning, criteria: NightCriteria
+    block: Block, leads: ScoredLeads, cleaning: Future[Cleaning], criteria: NightCriteria
 ) -> BlockReading:
-    """Read, clean and measure one block."""
+    """Read, clean and measure one block. The first is read while the ICA is still fitted."""
     span = (block.read_from_s, block.read_to_s)
     eeg = read_eeg(leads.eeg, *span, criteria.pace.speed, criteria.quality)
     eog = [read_eog(lead, *span, criteria.quality) for lead in leads.eyes]
-    eeg = cleaning.apply(eeg, eog, *span, criteria)
+    eeg = cleaning.result().apply(eeg, eog, *span, criteria)
     chin = [read_chin(lead, block, criteria.quality) for lead in leads.chin]
     chin_uv = chin[0].envelope_uv if chin else np.full(block.steps, np.nan)
     brain = combine_eeg([read_lead(x, block, criteria) for x in eeg], chin_uv, block, criteria)

@@ -14,7 +14,7 @@ from detectors.events import merge_leads, on_clock, touching
 from detectors.filterbank import FilterBank
 from detectors.k_complexes import detect_k_complexes
 from detectors.rhythms import Frames, rhythm_time
-from detectors.sliding import PEAK_TO_PEAK_PER_RMS, consecutive, row_percentile
+from detectors.sliding import PEAK_TO_PEAK_PER_RMS, row_percentile
 from detectors.slow_waves import EVENT_BAND, EVENT_TRANSITION_HZ, detect_slow_waves, slow_wave_time
 from detectors.spindles import detect_spindles
 from scorer.recording.quality import rms_each_second
@@ -59,18 +59,19 @@ def read_lead(lead: CleanLead, block: Block, criteria: NightCriteria) -> LeadRea
         untouched = FilterBank(lead.before_ica, RATE_HZ).replayed(speed)
         fast_frames = Frames.of(untouched, RATE_HZ // STEPS_PER_S)
     tracks = _tracks(fast_frames, lead, criteria)
-    waves = np.abs(bank.band(*EVENT_BAND, EVENT_TRANSITION_HZ))
-    tracks["wave_uv"] = consecutive(waves, RATE_HZ // STEPS_PER_S).max(axis=1)
+    slow = bank.halved()
+    waves = np.abs(slow.band(*EVENT_BAND, EVENT_TRANSITION_HZ))
+    tracks["wave_uv"] = waves.reshape(block.steps, -1).max(axis=1)
     usable = np.repeat(lead.usable, STEPS_PER_S)
     readable = usable & (tracks["moving"] == 0)
     events = {
         "spindle": _spindles(true_bank, criteria),
-        "slow_wave": on_clock(detect_slow_waves(bank, criteria.slow_waves), speed),
-        "k_complex": on_clock(detect_k_complexes(bank, criteria.k_complexes), speed),
+        "slow_wave": on_clock(detect_slow_waves(slow, criteria.slow_waves), speed),
+        "k_complex": on_clock(detect_k_complexes(slow, criteria.k_complexes), speed),
     }
     seen = block.by_epoch(readable)
     measures: dict[str, Callable[[], dict[str, Signal]]] = {
-        "slow_waves": lambda: _slow_wave_percent(bank, block, seen, criteria),
+        "slow_waves": lambda: _slow_wave_percent(slow, block, seen, criteria),
         "indices": lambda: _indices(true_frames, block, seen, criteria),
         "levels": lambda: _levels_db(frames, fast_frames, block, seen),
         "amplitudes": lambda: _amplitudes(true_frames, lead, block, seen),

@@ -65,7 +65,7 @@ def _measure(
     criteria = night_criteria(pace_of(background), settings.thresholds)
     blocks = cut_into_blocks(recording.duration_s, settings.epoch_s)
     progress("Separating artifacts", 0.0)
-    cleaning = fit_cleaning(leads, recording.duration_s, criteria)
+    cleaning = pool.submit(fit_cleaning, leads, recording.duration_s, criteria)
     read = partial(
         read_block, leads=replace(leads, chin=leads.chin[:1]), cleaning=cleaning, criteria=criteria
     )
@@ -85,7 +85,7 @@ def _measure(
             **montage.describe(),
             "eeg": [lead.describe() for lead in leads.eeg],
             "checked": list(problems),
-            "ica": list(cleaning.removal.notes),
+            "ica": list(cleaning.result().removal.notes),
         },
         facts=epoch_facts(_measures(readings), events, settings.epoch_s, criteria),
         events=events,

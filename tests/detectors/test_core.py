@@ -122,3 +122,9 @@ def test_a_line_that_lasts_half_an_hour_is_found_in_a_whole_one():
     line = sine(3600, 22, 10)
     line[: line.size // 2] = 0
     assert steady_lines_hz(background(3600, 10) + line, RATE_HZ) == [22]
+
+
+@pytest.mark.parametrize("duration_s", [7.31, 300])
+def test_a_halved_bank_gives_every_second_sample_of_a_slow_band(duration_s):
+    eeg = bank(background(duration_s, 20))
+    np.testing.assert_allclose(eeg.halved().band(0.5, 6), eeg.band(0.5, 6)[::2], atol=0.2)
