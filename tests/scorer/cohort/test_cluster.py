@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -54,9 +55,20 @@ class Cluster:
             client.wait_for_workers(count, timeout=300)
         return workers
 
+    def start_worker_that_restarts(self):
+        nanny = self.start("worker", self.address, "--nthreads", "1")
+        with Client(self.address, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=300)
+            # The worker registers first, and a nanny that is still starting gives up if it dies.
+            status = partial(client.run, lambda dask_worker: dask_worker.status.name, nanny=True)
+            while "running" not in status().values():
+                time.sleep(0.1)
+        return nanny
+
 
 @pytest.fixture
-def dask(tmp_path_factory):
+def dask(tmp_path_factory, monkeypatch):
+    monkeypatch.setattr(cluster, "WITHOUT_WORKERS_S", 120)  # a dead cluster fails a test, soon
     started = Cluster(tmp_path_factory.mktemp("dask"))
     try:
         started.start_scheduler()
@@ -99,8 +111,7 @@ def test_a_worker_killed_midway_loses_and_doubles_no_night(dask, tmp_path, cli, 
 
 
 def test_a_task_that_kills_its_workers_fails_alone(dask):
-    arguments = ("worker", dask.address, "--nthreads", "1")  # with a nanny, which restarts it
-    nanny = dask.start(*arguments)
+    nanny = dask.start_worker_that_restarts()
     try:
         outcomes = run_all(act, ["a", "crash", "b"], scheduler=dask.address)
     finally:
