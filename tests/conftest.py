@@ -13,6 +13,7 @@ from scorer.cli.main import main
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = Path(os.environ.get("SOMNORULES_DATA", ROOT.parent / "shared" / "data"))
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -29,7 +30,8 @@ def data():
 @pytest.fixture(scope="session")
 def chromium():
     """The browser's program."""
-    program = shutil.which(os.environ.get("SOMNORULES_CHROMIUM", "chromium"))
+    chosen = os.environ.get("SOMNORULES_CHROMIUM")
+    program = next(filter(None, map(shutil.which, [chosen] if chosen else BROWSERS)), None)
     return program or pytest.skip("no Chromium: put it on PATH, or set SOMNORULES_CHROMIUM")
 
 

@@ -1,4 +1,3 @@
-import os
 import shutil
 
 import pytest
@@ -7,7 +6,6 @@ from scorer import score
 from scorer.sleep.simulator import simulate_night
 from tests.scorer.review.helpers import STAGES, Tab, client_for
 
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _PATIENCE_MS = 120_000
 
 
@@ -32,15 +30,11 @@ def tab(folder):
 
 
 @pytest.fixture(scope="module")
-def browser():
-    wanted = [os.environ["SOMNORULES_CHROMIUM"]] if "SOMNORULES_CHROMIUM" in os.environ else []
-    path = next(filter(None, map(shutil.which, wanted or _BROWSERS)), None)
-    if path is None:
-        pytest.skip("no Chromium: put it on PATH, or set SOMNORULES_CHROMIUM to its program")
+def browser(chromium):
     api = pytest.importorskip("playwright.sync_api")
     api.expect.set_options(timeout=_PATIENCE_MS)
     with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
 
 
 @pytest.fixture
