@@ -48,22 +48,18 @@ class Cluster:
             time.sleep(0.1)
         self.address = json.loads(file.read_bytes())["address"]
 
-    def start_workers(self, count):
-        arguments = ("worker", self.address, "--nthreads", "1", "--no-nanny")
+    def start_workers(self, count, nanny=False):
+        """A nanny restarts its worker when that dies."""
+        mode = "--nanny" if nanny else "--no-nanny"
+        arguments = ("worker", self.address, "--nthreads", "1", mode)
         workers = [self.start(*arguments) for _ in range(count)]
         with Client(self.address, set_as_default=False) as client:
             client.wait_for_workers(count, timeout=300)
-        return workers
-
-    def start_worker_that_restarts(self):
-        nanny = self.start("worker", self.address, "--nthreads", "1")
-        with Client(self.address, set_as_default=False) as client:
-            client.wait_for_workers(1, timeout=300)
             # The worker registers first, and a nanny that is still starting gives up if it dies.
             status = partial(client.run, lambda dask_worker: dask_worker.status.name, nanny=True)
-            while "running" not in status().values():
+            while nanny and set(status().values()) != {"running"}:
                 time.sleep(0.1)
-        return nanny
+        return workers
 
 
 @pytest.fixture
@@ -111,7 +107,7 @@ def test_a_worker_killed_midway_loses_and_doubles_no_night(dask, tmp_path, cli, 
 
 
 def test_a_task_that_kills_its_workers_fails_alone(dask):
-    nanny = dask.start_worker_that_restarts()
+    (nanny,) = dask.start_workers(1, nanny=True)
     try:
         outcomes = run_all(act, ["a", "crash", "b"], scheduler=dask.address)
     finally:
